@@ -1,0 +1,1 @@
+"""The spaCy components: Doc to arrays, arrays to Doc."""

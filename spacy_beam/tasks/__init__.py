@@ -1,0 +1,1 @@
+"""Each task's moves, oracle, atoms and templates. Arrays in, arrays out."""

@@ -1,0 +1,1 @@
+"""Dependency parsing (Zhang and Clark 2011, section 5)."""
