@@ -1,0 +1,221 @@
+"""Reads and writes CoNLL-U, keeping comments, ranges, empty nodes and every column."""
+
+import logging
+import re
+from collections.abc import Iterable, Iterator
+from functools import lru_cache
+from itertools import chain, count, islice
+from typing import BinaryIO
+
+from ..errors import InputError
+from .files import Input
+from .sentence import BLANK, NO_SPACE, Multiword, Sentence, Word
+
+COLUMNS = ("ID", "FORM", "LEMMA", "UPOS", "XPOS", "FEATS", "HEAD", "DEPREL", "DEPS", "MISC")
+# CONJ is what UD v1 called CCONJ.
+UNIVERSAL_TAGS = frozenset(
+    {"ADJ", "ADP", "ADV", "AUX", "CCONJ", "CONJ", "DET", "INTJ", "NOUN"}
+    | {"NUM", "PART", "PRON", "PROPN", "PUNCT", "SCONJ", "SYM", "VERB", "X"}
+)
+
+_NUMBER = re.compile(r"[0-9]{1,9}")
+_RANGE = re.compile(r"([0-9]{1,9})-([0-9]{1,9})")
+_FEATURES = re.compile(r"_|[^=|]+=[^=|]+(\|[^=|]+=[^=|]+)*")
+_FIRST_LINE = re.compile(r"#\s*(sent_id|text|global\.columns)\s*=|\s*[0-9][0-9.-]*(\t[^\t]*){7}")
+# Thai, Lao, Tibetan, Burmese, Khmer, kana and Han.
+_UNSPACED_SCRIPT = re.compile(
+    "[\u0e00-\u109f\u1780-\u17ff\u3040-\u30ff\u3400-\u9fff\uf900-\ufaff\U00020000-\U0003ffff]"
+)
+_SPACING_SAMPLE = 100
+_BREAKS = re.compile(r"[\t\n\r\v\f\x1c-\x1e\x85\u2028\u2029]")
+
+_Block = list[tuple[int, str]]
+
+logger = logging.getLogger(__name__)
+
+
+class _Fault(Exception):
+    """What is wrong with a sentence, and on which line."""
+
+    def __init__(self, line: int, cause: str) -> None:
+        self.line = line
+        self.cause = cause
+
+
+def looks_like(source: Input) -> bool:
+    """Whether a file starts as CoNLL-U does."""
+    line = source.peek(lambda line: _FIRST_LINE.match(line) or line.strip()[:1] not in ("", "#"))
+    return bool(_FIRST_LINE.match(line))
+
+
+def read(source: Input, skip_invalid: bool = False) -> Iterator[Sentence]:
+    """The sentences of a file, one at a time. Tags and heads may be missing."""
+    sentences = _read_valid(source, skip_invalid)
+    sample = list(islice(sentences, _SPACING_SAMPLE))
+    spaced = not _is_unspaced(sample)
+    for sentence in chain(sample, sentences):
+        sentence.spaced = spaced
+        yield sentence
+
+
+def _is_unspaced(sample: list[Sentence]) -> bool:
+    """Old Chinese treebanks have no `SpaceAfter`, and spaces would give their words away."""
+    words = [word for sentence in sample for word in sentence.words]
+    if any(NO_SPACE in word.misc for word in words):
+        return False
+    forms = [word.form for word in words if word.form[0].isalpha()]
+    return 2 * sum(bool(_UNSPACED_SCRIPT.match(form)) for form in forms) > len(forms)
+
+
+def _read_valid(source: Input, skip_invalid: bool) -> Iterator[Sentence]:
+    skipped, first = 0, ""
+    for block in _blocks(source):
+        try:
+            sentence = _parse(block)
+        except _Fault as fault:
+            message = f"{source.name}:{fault.line}: {fault.cause}."
+            if not skip_invalid:
+                raise InputError(
+                    f"{message} Fix the line, or pass --skip-invalid to leave such sentences out "
+                    "(in training, --corpora.train.skip_invalid or --corpora.dev.skip_invalid)."
+                ) from None
+            skipped, first = skipped + 1, first or message
+        else:
+            sentence.place = f"{source.name}:{block[0][0]}"
+            yield sentence
+    if skipped:
+        logger.warning("Invalid sentences left out: %d. The first is at %s", skipped, first)
+
+
+def _blocks(source: Input) -> Iterator[_Block]:
+    """The lines of each sentence. Comments that stand alone join the sentence after them."""
+    block: _Block = []
+    has_rows = False
+    for number, line in chain(source.lines(), [(0, "")]):
+        if line := line.strip():
+            block.append((number, line))
+            has_rows = has_rows or line[0] != "#"
+        elif has_rows:
+            yield block
+            block, has_rows = [], False
+
+
+def _parse(block: _Block) -> Sentence:
+    sentence = Sentence([])
+    word_lines: list[int] = []
+    range_line = 0
+    for number, line in block:
+        if line[0] == "#":
+            if word_lines:
+                raise _Fault(
+                    number, "this comment is inside a sentence; a blank line may be missing"
+                )
+            sentence.comments.append(line)
+            continue
+        columns = _split(number, line)
+        position = len(word_lines)
+        if columns[0] == str(position + 1):
+            sentence.words.append(_parse_word(number, columns))
+            word_lines.append(number)
+        elif "-" in columns[0]:
+            sentence.multiwords.append(_parse_range(number, columns, sentence))
+            range_line = number
+        elif columns[0] == f"{position}.{len(sentence.empty_nodes.get(position, ())) + 1}":
+            sentence.empty_nodes.setdefault(position, []).append(columns)
+        else:
+            hint = "; a blank line may be missing" if columns[0] == "1" else ""
+            raise _Fault(number, f"the ID is {columns[0]!r} where {position + 1} is due{hint}")
+    if sentence.multiwords and sentence.multiwords[-1].end > len(word_lines):
+        raise _Fault(range_line, f"this range ends after the sentence's {len(word_lines)} words")
+    if not word_lines:
+        raise _Fault(block[0][0], "this sentence has no words")
+    _check_tree(sentence.words, word_lines)
+    return sentence
+
+
+def _split(number: int, line: str) -> list[str]:
+    columns = [column.strip() for column in line.split("\t")]
+    if len(columns) != len(COLUMNS):
+        found = f"{len(columns)} columns" if len(columns) > 1 else "no tabs"
+        raise _Fault(number, f"this line has {found}, and CoNLL-U has 10 columns parted by tabs")
+    if "" in columns:
+        raise _Fault(number, f"the {COLUMNS[columns.index('')]} column is empty, and must hold _")
+    return columns
+
+
+def _parse_word(number: int, columns: list[str]) -> Word:
+    _, form, lemma, upos, xpos, feats, head, deprel, deps, misc = columns
+    if upos not in UNIVERSAL_TAGS and upos != BLANK:
+        raise _Fault(number, f"{upos!r} is not a universal tag, so it belongs in the XPOS column")
+    if not _are_features(feats):
+        raise _Fault(number, f"the features {feats!r} are not of the form Case=Nom|Number=Sing")
+    if head != BLANK and not _NUMBER.fullmatch(head):
+        raise _Fault(number, f"the head {head!r} is not a word's number, 0 or _")
+    known_head = None if head == BLANK else int(head)
+    return Word(form, lemma, upos, xpos, feats, known_head, deprel, deps, misc)
+
+
+@lru_cache(maxsize=4096)
+def _are_features(feats: str) -> bool:
+    return bool(_FEATURES.fullmatch(feats))
+
+
+def _parse_range(number: int, columns: list[str], sentence: Sentence) -> Multiword:
+    start = len(sentence.words)
+    match = _RANGE.fullmatch(columns[0])
+    if not match or not start + 1 == int(match[1]) < int(match[2]):
+        raise _Fault(
+            number, f"the range {columns[0]!r} must cover words from {start + 1} on, two or more"
+        )
+    if sentence.multiwords and sentence.multiwords[-1].end > start:
+        raise _Fault(number, f"the range {columns[0]} overlaps the one before it")
+    return Multiword(start, int(match[2]), columns[1], columns[9], tuple(columns[2:9]))
+
+
+def _check_tree(words: list[Word], lines: list[int]) -> None:
+    root = 0
+    for number, (word, line) in enumerate(zip(words, lines, strict=True), 1):
+        if word.head and word.head > len(words):
+            raise _Fault(line, f"head {word.head} is outside this sentence of {len(words)} words")
+        if word.head == 0:
+            if root:
+                raise _Fault(line, f"word {number} is a second root, after word {root}")
+            root = number
+    # Climb from each word until a word already visited: on a cycle, by this same climb.
+    visitor = [0] * (len(words) + 1)
+    for start in range(1, len(words) + 1):
+        number = start
+        while number and not visitor[number]:
+            visitor[number] = start
+            number = words[number - 1].head or 0
+        if visitor[number] == start:
+            raise _Fault(lines[number - 1], f"the heads form a cycle through word {number}")
+
+
+def write(sentences: Iterable[Sentence], stream: BinaryIO) -> None:
+    """Write UTF-8, giving a `sent_id` to each sentence that did not come from CoNLL-U."""
+    ids = count(1)
+    for sentence in sentences:
+        comments = sentence.comments
+        if sentence.place is None and sentence.comment("sent_id") is None:
+            at = int(sentence.starts_paragraph)
+            comments = [*comments[:at], f"# sent_id = {next(ids)}", *comments[at:]]
+        lines = [*map(_cell, comments), *("\t".join(map(_cell, row)) for row in _rows(sentence))]
+        stream.write(("\n".join(lines) + "\n\n").encode("utf-8", "replace"))
+
+
+def _cell(value: str) -> str:
+    """Nothing that a value holds may end its column or its line, for any other reader either."""
+    return (value if value.isprintable() else _BREAKS.sub(" ", value)).strip() or BLANK
+
+
+def _rows(sentence: Sentence) -> Iterator[Iterable[str]]:
+    multiwords = {multiword.start: multiword for multiword in sentence.multiwords}
+    yield from sentence.empty_nodes.get(0, ())
+    for number, word in enumerate(sentence.words, 1):
+        if token := multiwords.get(number - 1):
+            yield f"{number}-{token.end}", token.form, *token.other_columns, token.misc
+        tags = word.upos, word.xpos, word.feats
+        arc = BLANK if word.head is None else str(word.head), word.deprel
+        yield str(number), word.form, word.lemma, *tags, *arc, word.deps, word.misc
+        yield from sentence.empty_nodes.get(number, ())

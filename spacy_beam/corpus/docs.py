@@ -1,0 +1,199 @@
+"""Sentences to spaCy Docs, and Docs to sentences."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import lru_cache
+
+import numpy as np
+from spacy.parts_of_speech import IDS as POS_IDS
+from spacy.tokens import Doc
+from spacy.vocab import Vocab
+
+from ..errors import InputError
+from .conllu import UNIVERSAL_TAGS
+from .multiwords import is_fused
+from .sentence import BLANK, NO_SPACE, Sentence, Word
+
+_TAGS: list[int | str] = ["POS", "TAG", "MORPH"]
+_ANNOTATION: list[int | str] = ["LEMMA", *_TAGS, "DEP", "HEAD"]
+# UD's name for a relation about which nothing more is known.
+_UNSPECIFIED = "dep"
+
+
+def to_doc(vocab: Vocab, sentences: Sequence[Sentence]) -> Doc:
+    """One Doc of the sentences' syntactic words, with all their annotation."""
+    words = [word for sentence in sentences for word in sentence.words]
+    spaces = [space for sentence in sentences for space in _spaces(sentence)]
+    doc = Doc(vocab, words=[word.form for word in words], spaces=[*spaces[:-1], False])
+    rows = [
+        (_intern(vocab, word.lemma), *_tags(vocab, word), *_arc(vocab, word, number))
+        for sentence in sentences
+        for number, word in enumerate(sentence.words, 1)
+    ]
+    doc.from_array(_ANNOTATION, np.array(rows, dtype=np.uint64))
+    # spaCy has just guessed the boundaries from the heads, which fails where some are missing.
+    return mark_sentences(doc, [len(sentence.words) for sentence in sentences])
+
+
+def given_words(vocab: Vocab, sentence: Sentence, *, with_tags: bool = False) -> Doc:
+    """The bare words, marked as one sentence, with spaCy's default spaces."""
+    doc = Doc(vocab, words=[word.form for word in sentence.words])
+    if with_tags:
+        rows = [_tags(vocab, word) for word in sentence.words]
+        doc.from_array(_TAGS, np.array(rows, dtype=np.uint64))
+    return mark_sentences(doc, [len(doc)])
+
+
+def mark_sentences(doc: Doc, lengths: Sequence[int]) -> Doc:
+    """Fix the Doc's sentences to these lengths in tokens, allowing no other boundary."""
+    starts = np.full(len(doc), -1, dtype=np.int64)
+    starts[np.cumsum([0, *lengths[:-1]])] = 1
+    return doc.from_array(["SENT_START"], starts.view(np.uint64))
+
+
+def _spaces(sentence: Sentence) -> list[bool]:
+    spaces = []
+    for token in sentence.tokens():
+        if inner := token.end - token.start - 1:
+            spaces += [is_fused(token, sentence)] * inner
+        spaces.append(token.space)
+    return spaces
+
+
+def _intern(vocab: Vocab, value: str) -> int:
+    return 0 if value == BLANK else vocab.strings.add(value)
+
+
+def _tags(vocab: Vocab, word: Word) -> tuple[int, int, int]:
+    # A blank FEATS says that the word has no features, which a tagger must learn too.
+    return POS_IDS.get(word.upos, 0), _intern(vocab, word.xpos), vocab.morphology.add(word.feats)
+
+
+def _arc(vocab: Vocab, word: Word, number: int) -> tuple[int, int]:
+    """The label and the head's offset. To spaCy, a head is unknown when its label is unset."""
+    if word.head is None:
+        return 0, 0
+    if word.head == 0:
+        return vocab.strings.add("ROOT"), 0
+    label = _UNSPECIFIED if word.deprel == BLANK else word.deprel
+    return vocab.strings.add(label), (word.head - number) % 2**64
+
+
+def from_doc(doc: Doc, *, as_one: bool = False) -> list[Sentence]:
+    """The Doc's sentences, or all of it as one, without its whitespace tokens."""
+    table = _Table(doc)
+    starts = [0]
+    if not as_one and len(doc):
+        starts += (np.flatnonzero(doc.to_array("SENT_START")[1:] == 1) + 1).tolist()
+    sentences = []
+    for start, end in zip(starts, [*starts[1:], len(doc)], strict=True):
+        if words := table.words(start, end):
+            sentence = Sentence(words)
+            sentence.comments.append(f"# text = {sentence.text}")
+            sentences.append(sentence)
+    return sentences
+
+
+def paragraph_from_doc(doc: Doc) -> list[Sentence]:
+    """The Doc's sentences, the first marked `# newpar`."""
+    sentences = from_doc(doc)
+    if sentences:
+        sentences[0].comments.insert(0, "# newpar")
+    return sentences
+
+
+def with_annotation(sentence: Sentence, doc: Doc) -> Sentence:
+    """The sentence with the columns that a Doc of its words has, and its own in the others."""
+    columns = {
+        "LEMMA": ["lemma"],
+        "POS": ["upos"],
+        "TAG": ["xpos"],
+        "MORPH": ["feats"],
+        "DEP": ["head", "deprel"],
+    }
+    kept = ["form", "deps", "misc"]
+    kept += [
+        name for key, names in columns.items() if not doc.has_annotation(key) for name in names
+    ]
+    words = _Table(doc).words(0, len(doc))
+    if len(words) != len(sentence.words):
+        raise InputError(
+            f"{sentence.place or sentence.text}: the pipeline turned {len(sentence.words)} given "
+            f"words into {len(words)}. Remove the component that merges or splits tokens, or "
+            "give it raw text."
+        )
+    for word, original in zip(words, sentence.words, strict=True):
+        for name in kept:
+            setattr(word, name, getattr(original, name))
+    return replace(sentence, words=words)
+
+
+class _Table:
+    """A Doc's columns as lists, which are many times as fast to read as its Tokens."""
+
+    def __init__(self, doc: Doc) -> None:
+        array = doc.to_array(["ORTH", *_ANNOTATION, "SPACY"]).reshape(len(doc), 8)
+        strings = doc.vocab.strings
+        texts, self.lemmas, self.upos, self.xpos, self.feats, self.labels = (
+            [strings[key] for key in column] for column in array[:, :6].T.tolist()
+        )
+        self.forms = [" ".join(text.split()) for text in texts]
+        self.heads = (array[:, 6].astype(np.int64) + np.arange(len(doc))).tolist()
+        following = [*texts[1:], " "]
+        self.spaces = [
+            bool(space) or text[-1].isspace() or after[0].isspace()
+            for space, text, after in zip(array[:, 7].tolist(), texts, following, strict=False)
+        ]
+
+    def words(self, start: int, end: int) -> list[Word]:
+        """The tokens that are not whitespace, as one tree."""
+        indices = [i for i in range(start, end) if self.forms[i]]
+        numbers = {i: number for number, i in enumerate(indices, 1)}
+        words = []
+        root = 0
+        for i in indices:
+            head, label = self._head(i, numbers), self.labels[i]
+            if head == 0 and not root:
+                root, label = numbers[i], "root"
+            elif head == 0:
+                # CoNLL-U allows one root, where other parsers may leave several.
+                head, label = root, _UNSPECIFIED if label == "ROOT" else label
+            words.append(
+                Word(
+                    form=self.forms[i],
+                    lemma=self.lemmas[i] or BLANK,
+                    upos=_universal_tag(self.upos[i]),
+                    xpos=_one_word(self.xpos[i]),
+                    feats=_sort_features(self.feats[i]),
+                    head=head,
+                    deprel=_one_word(label),
+                    misc=BLANK if self.spaces[i] else NO_SPACE,
+                )
+            )
+        return words
+
+    def _head(self, i: int, numbers: dict[int, int]) -> int | None:
+        """The number of the nearest ancestor that is a word of the sentence, or 0."""
+        if not self.labels[i]:
+            return None
+        passed = {i}
+        while (i := self.heads[i]) not in passed:
+            if i in numbers:
+                return numbers[i]
+            passed.add(i)
+        return 0
+
+
+def _universal_tag(tag: str) -> str:
+    return tag if tag in UNIVERSAL_TAGS else "X" if tag else BLANK
+
+
+def _one_word(label: str) -> str:
+    return "_".join(label.split()) or BLANK
+
+
+@lru_cache(maxsize=4096)
+def _sort_features(feats: str) -> str:
+    """UD puts Number before NumType; spaCy, which minds case, puts it after."""
+    features = sorted(feats.split("|"), key=lambda feature: feature.partition("=")[0].lower())
+    return "|".join(features) or BLANK

@@ -1,0 +1,105 @@
+"""Fetches a corpus for project.yml, and checks it: spaCy's own fetcher exits 0 on a wrong sum.
+
+python -m spacy_beam.corpus.fetch SOURCE FOLDER NAME... --checksums FILE
+"""
+
+import argparse
+import hashlib
+import sys
+from collections.abc import Sequence
+from http.client import HTTPException
+from pathlib import Path
+from urllib.parse import quote, urlsplit
+from urllib.request import urlopen
+
+from ..errors import BeamError, InputError
+from .files import open_inputs, open_whole
+
+_TIMEOUT_SECONDS = 60
+
+
+def read_checksums(path: str | Path) -> dict[Path, str]:
+    """The SHA-256 of each file in a list as `sha256sum` prints it."""
+    checksums = {}
+    for source in open_inputs([path], [".txt"]):
+        for number, line in source.lines():
+            fields = line.strip().split(maxsplit=1)
+            if not fields or fields[0].startswith("#"):
+                continue
+            if len(fields) != 2 or len(fields[0]) != 64:
+                raise InputError(
+                    f"{source.name}:{number}: this is not a SHA-256 and a path. "
+                    "Write the line as sha256sum prints it."
+                )
+            checksums[Path(fields[1].removeprefix("*"))] = fields[0].lower()
+    return checksums
+
+
+def download(url: str, target: Path, checksum: str | None) -> str:
+    """Save the file only if it has the checksum, when one is given. Returns the one it has."""
+    if checksum and target.is_file() and _sha256(target.read_bytes()) == checksum:
+        return checksum
+    try:
+        with urlopen(url, timeout=_TIMEOUT_SECONDS) as response:
+            data = response.read()
+    except (OSError, HTTPException) as error:
+        raise InputError(
+            f"{url}: the download failed ({error}). Check the address and your connection, "
+            "or name a local folder as the source."
+        ) from None
+    found = _sha256(data)
+    if checksum and found != checksum:
+        raise InputError(
+            f"{url}: its SHA-256 is {found}, and {checksum} was expected, so it was not saved. "
+            "Try again; if you mean to use another release, change the checksum."
+        )
+    _save(data, target)
+    return found
+
+
+def fetch(source: str, folder: Path, name: str, checksums: dict[Path, str]) -> str:
+    """Bring one file into the folder, from a URL or a local folder. Returns a line of report."""
+    target = folder / name
+    if urlsplit(source).scheme not in ("http", "https", "file"):
+        original = Path(source).expanduser() / name
+        if not original.is_file():
+            raise InputError(f"{original}: there is no such file. Check the folder and the name.")
+        _save(original.read_bytes(), target)
+        return f"{target}: copied from {source}."
+    found = download(f"{source.rstrip('/')}/{quote(name)}", target, checksums.get(target))
+    if target in checksums:
+        return f"{target}: the checksum is right."
+    return f"{target}: NOT CHECKED. To pin it, list this checksum:\n{found}  {target.as_posix()}"
+
+
+def _sha256(data: bytes) -> str:
+    return hashlib.sha256(data).hexdigest()
+
+
+def _save(data: bytes, target: Path) -> None:
+    with open_whole(target) as stream:
+        stream.write(data)
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    parser = argparse.ArgumentParser(
+        prog="python -m spacy_beam.corpus.fetch",
+        description="Download a corpus's files and check them, or copy them from a local folder.",
+    )
+    parser.add_argument("source", help="the URL or local folder that holds the files")
+    parser.add_argument("folder", type=Path, help="where to put them")
+    parser.add_argument("names", nargs="+", help="the files' names")
+    parser.add_argument("--checksums", help="a list of FOLDER/NAME paths, as sha256sum prints it")
+    options = parser.parse_args(arguments)
+    try:
+        checksums = read_checksums(options.checksums) if options.checksums else {}
+        for name in options.names:
+            print(fetch(options.source, options.folder, name, checksums))
+    except (BeamError, OSError) as error:
+        print(f"error: {error}", file=sys.stderr)
+        return 1
+    return 0
+
+
+if __name__ == "__main__":
+    sys.exit(main())
