@@ -3,8 +3,10 @@
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import lru_cache
+from typing import Any, cast
 
 import numpy as np
+from numpy.typing import ArrayLike
 from spacy.parts_of_speech import IDS as POS_IDS
 from spacy.tokens import Doc
 from spacy.vocab import Vocab
@@ -30,7 +32,7 @@ def to_doc(vocab: Vocab, sentences: Sequence[Sentence]) -> Doc:
         for sentence in sentences
         for number, word in enumerate(sentence.words, 1)
     ]
-    doc.from_array(_ANNOTATION, np.array(rows, dtype=np.uint64))
+    _fill(doc, _ANNOTATION, rows)
     # spaCy has just guessed the boundaries from the heads, which fails where some are missing.
     return mark_sentences(doc, [len(sentence.words) for sentence in sentences])
 
@@ -40,7 +42,7 @@ def given_words(vocab: Vocab, sentence: Sentence, *, with_tags: bool = False) ->
     doc = Doc(vocab, words=[word.form for word in sentence.words])
     if with_tags:
         rows = [_tags(vocab, word) for word in sentence.words]
-        doc.from_array(_TAGS, np.array(rows, dtype=np.uint64))
+        _fill(doc, _TAGS, rows)
     return mark_sentences(doc, [len(doc)])
 
 
@@ -48,7 +50,11 @@ def mark_sentences(doc: Doc, lengths: Sequence[int]) -> Doc:
     """Fix the Doc's sentences to these lengths in tokens, allowing no other boundary."""
     starts = np.full(len(doc), -1, dtype=np.int64)
     starts[np.cumsum([0, *lengths[:-1]])] = 1
-    return doc.from_array(["SENT_START"], starts.view(np.uint64))
+    return _fill(doc, ["SENT_START"], starts.view(np.uint64))
+
+
+def _fill(doc: Doc, attributes: list[int | str], rows: ArrayLike) -> Doc:
+    return doc.from_array(attributes, cast(Any, np.asarray(rows, dtype=np.uint64)))
 
 
 def _spaces(sentence: Sentence) -> list[bool]:
