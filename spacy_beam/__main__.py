@@ -1,0 +1,8 @@
+"""Runs `python -m spacy_beam`."""
+
+import sys
+
+from .cli import main
+
+if __name__ == "__main__":
+    sys.exit(main())

@@ -1,0 +1,54 @@
+"""The command line. A command is a module with a docstring, `add_arguments` and `run`.
+
+spaCy is imported only when a command needs it, so that `--help` and mistakes answer at once.
+"""
+
+import argparse
+import os
+import sys
+from collections.abc import Sequence
+
+from ..errors import BeamError
+from . import config, convert, evaluate, parse
+
+COMMANDS = {"parse": parse, "evaluate": evaluate, "convert": convert, "config": config}
+
+_PROGRAM = "python -m spacy_beam"
+# What a shell reports for a process that these signals ended.
+_INTERRUPTED = 130
+_BROKEN_PIPE = 141
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """Run a command, and return its exit status."""
+    name, options = _parse_arguments(sys.argv[1:] if arguments is None else arguments)
+    try:
+        COMMANDS[name].run(options)
+    except KeyboardInterrupt:
+        return _INTERRUPTED
+    except BrokenPipeError:
+        # Python flushes stdout on its way out, and would complain of the pipe again.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return _BROKEN_PIPE
+    except (BeamError, OSError) as error:
+        print(f"error: {_describe(error)}", file=sys.stderr)
+        return 1
+    return 0
+
+
+def _parse_arguments(arguments: Sequence[str]) -> tuple[str, argparse.Namespace]:
+    parser = argparse.ArgumentParser(_PROGRAM, description="Fast syntax for spaCy.")
+    commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
+    for name, module in COMMANDS.items():
+        summary = (module.__doc__ or "").partition("\n")[0]
+        module.add_arguments(commands.add_parser(name, help=summary, description=module.__doc__))
+    if not arguments or arguments[0] not in COMMANDS:
+        parser.parse_args(arguments or ["--help"])  # Exits, with the help or the choices.
+    # Only a command's own parser can take options between its positional arguments.
+    return arguments[0], commands.choices[arguments[0]].parse_intermixed_args(arguments[1:])
+
+
+def _describe(error: Exception) -> str:
+    if isinstance(error, OSError) and error.filename:
+        return f"{error.filename}: {error.strerror}. Check the path and its permissions."
+    return str(error)

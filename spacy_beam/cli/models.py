@@ -1,0 +1,86 @@
+"""Loads the pipeline that a command's MODEL or --lang names."""
+
+import sys
+from contextlib import suppress
+from pathlib import Path
+
+import spacy
+from spacy.language import Language
+
+from .. import bundled
+from ..errors import BeamError, SettingError, WeightsError
+
+_PARSERS = ("beam_dep", "beam_con")
+# spaCy has two factories of its own with our prefix.
+_NOT_OURS = ("beam_parser", "beam_ner")
+
+
+def load(model: str, beam_width: int | None = None, threads: int | None = None) -> Language:
+    """A bundled pipeline, a folder or a package, with the run-time settings that were given."""
+    folder = _find(model)
+    try:
+        overrides = _overrides(folder, beam_width, threads)
+        # A package goes by its name, so that its own code is imported.
+        is_package = model not in bundled.names() and folder != Path(model)
+        nlp = spacy.load(model if is_package else folder, config=overrides)
+    except BeamError:
+        raise
+    except Exception as error:  # Any component may fail to load, in any way.
+        raise WeightsError(
+            f"{model}: spaCy cannot load this pipeline. Train or install it again, with the "
+            f"packages that it needs.\n{str(error).strip()}"
+        ) from error
+    return _without_length_limit(nlp)
+
+
+def blank(language: str) -> Language:
+    """A language's tokenizer, and sentence ends by punctuation."""
+    try:
+        nlp = spacy.blank(language)
+    except ImportError as error:
+        raise SettingError(
+            f"spaCy has no tokenizer here for --lang {language}. Give a language code such as en, "
+            f"or xx for any language.\n{error}"
+        ) from error
+    nlp.add_pipe("sentencizer")
+    return _without_length_limit(nlp)
+
+
+def _without_length_limit(nlp: Language) -> Language:
+    # The reader cuts long paragraphs, but a line that is one sentence must stay whole.
+    nlp.max_length = sys.maxsize
+    return nlp
+
+
+def _find(model: str) -> Path:
+    """The folder that holds the pipeline's config."""
+    if model in bundled.names():
+        return bundled.path(model)
+    if (Path(model) / "config.cfg").is_file():
+        return Path(model)
+    if (best := Path(model) / "model-best").is_dir():
+        raise WeightsError(f"{model}: this is the output of a training run. Use {best}.")
+    if model.isidentifier() and spacy.util.is_package(model):
+        with suppress(ImportError):
+            for meta in sorted(spacy.util.get_package_path(model).glob("*/meta.json")):
+                return meta.parent
+    raise WeightsError(
+        f"There is no pipeline named {model!r}. MODEL is a bundled pipeline "
+        f"({', '.join(bundled.names())}), a folder with a config.cfg, or an installed package."
+    )
+
+
+def _overrides(folder: Path, beam_width: int | None, threads: int | None) -> dict[str, int]:
+    components = spacy.util.load_config(folder / "config.cfg")["components"]
+    factories = {name: block.get("factory", "") for name, block in components.items()}
+    ours = [name for name, f in factories.items() if f.startswith("beam_") and f not in _NOT_OURS]
+    parsers = [name for name in ours if factories[name] in _PARSERS]
+    overrides: dict[str, int] = {}
+    for setting, value, names in ("beam_width", beam_width, parsers), ("threads", threads, ours):
+        if value is None:
+            continue
+        if not names:
+            flag = "--" + setting.replace("_", "-")
+            raise SettingError(f"{folder}: no component here takes {flag}. Leave the option out.")
+        overrides |= {f"components.{name}.{setting}": value for name in names}
+    return overrides

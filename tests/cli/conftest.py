@@ -1,0 +1,62 @@
+import io
+import sys
+from typing import NamedTuple
+
+import pytest
+import spacy
+from spacy.language import Language
+from treebank_samples import ENGLISH
+
+from spacy_beam.cli import main
+
+
+@Language.factory("beam_chain", default_config={"threads": 1})
+def make_chain(nlp, name, threads):
+    """A parser whose trees are plain to see: each word hangs from the one before it."""
+
+    def chain(doc):
+        for sentence in list(doc.sents):
+            for token in sentence:
+                token.pos_ = token.pos_ or "NOUN"
+                token.dep_ = "ROOT" if token.i == sentence.start else f"threads{threads}"
+                token.head = doc[max(token.i - 1, sentence.start)]
+        return doc
+
+    return chain
+
+
+@pytest.fixture(scope="session")
+def model(tmp_path_factory):
+    nlp = spacy.blank("en")
+    nlp.add_pipe("sentencizer")
+    nlp.add_pipe("beam_chain")
+    nlp.to_disk(folder := tmp_path_factory.mktemp("model"))
+    return folder
+
+
+@pytest.fixture
+def gold(tmp_path):
+    (path := tmp_path / "gold.conllu").write_text(ENGLISH, encoding="utf-8")
+    return path
+
+
+class Outcome(NamedTuple):
+    status: int
+    out: str
+    err: str
+
+
+@pytest.fixture
+def run(capsys, monkeypatch):
+    """Run a command in this process."""
+
+    def run(*arguments, stdin=""):
+        stream = io.TextIOWrapper(io.BufferedReader(io.BytesIO(stdin.encode())))
+        monkeypatch.setattr(sys, "stdin", stream)
+        try:
+            status = main([str(argument) for argument in arguments])
+        except SystemExit as stop:
+            status = stop.code
+        return Outcome(status, *capsys.readouterr())
+
+    return run

@@ -1,0 +1,110 @@
+import shutil
+
+import pytest
+import spacy
+from treebank_samples import ENGLISH, read, table
+
+from spacy_beam.cli import analysis, models
+
+
+def forms(output):
+    return [[word.form for word in sentence.words] for sentence in read(output)]
+
+
+def test_raw_text_becomes_conllu_with_nothing_else_printed(run, model):
+    expected = table("""
+        # newpar
+        # sent_id = 1
+        # text = Go home.
+        1 Go _ NOUN _ _ 0 root
+        2 home _ NOUN _ _ 1 threads1 _ SpaceAfter=No
+        3 . _ NOUN _ _ 2 threads1
+
+        # sent_id = 2
+        # text = Now
+        1 Now _ NOUN _ _ 0 root
+
+        # newpar
+        # sent_id = 3
+        # text = Please
+        1 Please _ NOUN _ _ 0 root
+    """)
+    assert run("parse", model, stdin="Go\n home.\tNow\n\nPlease") == (0, expected, "")
+
+
+def test_no_text_gives_no_sentences(run, model):
+    assert run("parse", model, stdin=" \n\n") == (0, "", "")
+
+
+def test_lines_are_whole_sentences_and_words_are_not_cut_again(run, model):
+    text = "Go. Don't\nstay"
+    lines = run("parse", model, "--input-format", "lines", stdin=text).out
+    words = run("parse", model, "--input-format", "words", stdin=text).out
+    assert forms(lines) == [["Go", ".", "Do", "n't"], ["stay"]]
+    assert forms(words) == [["Go.", "Don't"], ["stay"]]
+
+
+def test_conllu_keeps_all_that_is_not_predicted(run, model):
+    expected = read(ENGLISH)
+    for sentence in expected:
+        for head, word in enumerate(sentence.words):
+            word.upos, word.head, word.deprel = "NOUN", head, "threads1" if head else "root"
+    assert read(run("parse", model, stdin=ENGLISH).out) == expected
+
+
+def test_options_may_stand_between_the_model_and_the_files(run, model, gold):
+    output = run("parse", model, "--threads", 2, gold, gold).out
+    assert len(read(output)) == 4 and "threads2" in output
+
+
+def test_a_file_can_be_parsed_in_place(run, model, gold):
+    assert run("parse", model, gold, "--output", gold) == (0, "", "")
+    assert "threads1" in gold.read_text()
+
+
+def test_a_fault_late_in_the_input_leaves_no_output_file(run, model, tmp_path):
+    output = tmp_path / "out.conllu"
+    status, _, error = run("parse", model, "-o", output, stdin=ENGLISH + "junk")
+    assert status == 1 and error.startswith("error: <stdin>:17: this line has no tabs")
+    assert not output.exists()
+
+
+def test_a_line_may_be_longer_than_spacy_allows(run, model):
+    line = " ".join(["a" * 999] * 1002)
+    assert forms(run("parse", model, "-i", "lines", stdin=line).out) == [line.split()]
+
+
+def test_sentences_come_out_before_the_input_ends(model, monkeypatch):
+    monkeypatch.setattr(analysis, "_BATCH_TOKENS", 10)
+    waiting = iter(read(ENGLISH) * 50)
+    next(analysis.analyse_words(spacy.load(model), waiting))
+    assert len(list(waiting)) == 97
+
+
+def test_the_beam_width_goes_to_our_parsers_and_threads_to_all_our_components(tmp_path):
+    factories = {"tags": "beam_tag", "trees": "beam_dep", "names": "beam_ner"}
+    blocks = (f'[components.{name}]\nfactory = "{f}"\n' for name, f in factories.items())
+    (tmp_path / "config.cfg").write_text("[components]\n" + "".join(blocks))
+    assert models._overrides(tmp_path, beam_width=4, threads=2) == {
+        "components.trees.beam_width": 4,
+        "components.tags.threads": 2,
+        "components.trees.threads": 2,
+    }
+
+
+def test_a_setting_that_nothing_takes_is_refused(run, model):
+    assert "no component here takes --beam-width" in run("parse", model, "--beam-width", 4).err
+    assert "1 or more" in run("parse", model, "--threads", 0).err
+
+
+@pytest.mark.parametrize("name", ["nonesuch", "srsly", "no/such/folder", ""])
+def test_an_unknown_model_says_what_a_model_is(run, name):
+    status, _, error = run("parse", name)
+    assert status == 1 and "a folder with a config.cfg" in error
+
+
+def test_a_damaged_model_is_named(run, model, tmp_path):
+    copy = shutil.copytree(model, tmp_path / "model-best")
+    (copy / "tokenizer").write_text("junk")
+    assert "model-best: spaCy cannot load" in run("parse", copy).err
+    assert f"Use {copy}" in run("parse", tmp_path).err
