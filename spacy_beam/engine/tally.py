@@ -1,0 +1,262 @@
+"""Weights in training: a growing table that also keeps what their average needs.
+
+A feature starts with a short list of (weight, column) pairs, and gets a dense row once that is
+full. Narrow parts have dense rows from the start. Kernels cannot allocate, so `apply` stops when
+room runs out, and Python makes more.
+"""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from .compiler import Array, entry, kernel, routine
+from .features import Scorer, sum_rows
+from .hashing import GOLDEN, HALF
+from .lanes import LANES, leading, load, plus, prefetch, store, zeros
+from .table import MAX_COLUMNS, MAX_WEIGHT, Rows
+
+_PAIRS = 8
+_SLACK = MAX_COLUMNS + 2 * _PAIRS + LANES  # The most cells that one change takes or one read sees.
+# An index entry packs a row as start << 16 | size << 1 | is_sparse. Zero means no row.
+_START_SHIFT, _SIZE_MASK, _SPARSE = 16, 0x7FFF, 1
+
+_KEY, _ROW = range(2)
+CLOCK, _FEATURES, _CELLS = range(3)
+_COLUMN, _WIDTH, _DELTA, _PLACE = range(1, 5)
+_NOTED, _APPLIED, _LOST = range(3)
+
+
+class Tally(NamedTuple):
+    index: Array  # type: ignore[assignment]  # _KEY and _ROW, by open addressing.
+    cells: Array
+    history: Array  # For each weight, the sum of its changes, each times the steps before it.
+    counts: Array  # CLOCK, _FEATURES, _CELLS
+
+
+class Changes(NamedTuple):
+    """One update, netted, so that features which both analyses have never enter the tally."""
+
+    entries: Array  # _KEY, _COLUMN, _WIDTH, _DELTA, _PLACE
+    lookup: Array  # Holds an entry's number at its _PLACE. Anything else in it is stale.
+    counts: Array  # _NOTED, _APPLIED, _LOST
+
+
+@kernel
+def _home(index: Array, key: int) -> int:
+    return key & (len(index) - 1)
+
+
+@kernel
+def _find(index: Array, key: int) -> int:
+    """The place of a key, or the free place where it belongs."""
+    place = _home(index, key)
+    while index[np.uint64(place), _KEY] != key and index[np.uint64(place), _ROW] != 0:
+        place = _home(index, place + 1)
+    return place
+
+
+@sum_rows.register(Tally)
+def _sum_tally_rows(
+    tally: Tally, keys: Array, rows: Array, count: int, sums: Array, columns: int
+) -> None:
+    cells = tally.cells
+    for feature in range(np.uint64(count)):
+        prefetch(tally.index, 2 * _home(tally.index, keys[feature]))
+    for feature in range(np.uint64(count)):
+        rows[feature] = tally.index[np.uint64(_find(tally.index, keys[feature])), _ROW]
+        prefetch(cells, rows[feature] >> _START_SHIFT)
+    for column in range(0, columns, LANES):
+        total = zeros()
+        for feature in range(np.uint64(count)):
+            row = rows[feature]
+            left = (row >> 1 & _SIZE_MASK) * (1 - (row & _SPARSE)) - column
+            start = (row >> _START_SHIFT) + column if left > 0 else 0
+            total = plus(total, leading(load(cells, start), left))
+        store(sums, column, total)
+    for feature in range(np.uint64(count if columns > 2 * _PAIRS else 0)):
+        row = rows[feature]
+        start = row >> _START_SHIFT
+        for cell in range(start, start + (row >> 1 & _SIZE_MASK) * (row & _SPARSE)):
+            if cells[cell + _PAIRS] < columns:
+                sums[cells[cell + _PAIRS]] += cells[cell]
+
+
+@kernel
+def _cell(tally: Tally, key: int, column: int, width: int) -> int:
+    """Where a weight is kept. Makes or widens the feature's row if need be."""
+    cells, counts = tally.cells, tally.counts
+    place = _find(tally.index, key)
+    row = tally.index[place, _ROW]
+    start, size, sparse = row >> _START_SHIFT, row >> 1 & _SIZE_MASK, row & _SPARSE
+    if row == 0:
+        tally.index[place, _KEY] = key
+        counts[_FEATURES] += 1
+        if width > 2 * _PAIRS:
+            start, sparse = counts[_CELLS], _SPARSE
+            counts[_CELLS] += 2 * _PAIRS
+    if sparse:
+        for cell in range(start, start + size):
+            if cells[cell + _PAIRS] == column:
+                return cell
+        if size < _PAIRS:
+            cells[start + size + _PAIRS] = column
+            tally.index[place, _ROW] = start << _START_SHIFT | (size + 1) << 1 | _SPARSE
+            return start + size
+    elif column < size:
+        return start + column
+    dense = counts[_CELLS]
+    for offset in range(size):
+        moved = cells[start + offset + _PAIRS] if sparse else offset
+        cells[dense + moved] = cells[start + offset]
+        tally.history[dense + moved] = tally.history[start + offset]
+        width = max(width, moved + 1)
+    counts[_CELLS] += width
+    tally.index[place, _ROW] = dense << _START_SHIFT | width << 1
+    return dense + column
+
+
+@routine
+def note(changes: Changes, scorer: Scorer, count: int, column: int, width: int, delta: int) -> None:
+    """Add `delta` to one of the `width` columns of each feature that was just extracted."""
+    entries, lookup, counts = changes
+    for key in scorer.keys[:count]:
+        if counts[_NOTED] == len(entries):
+            counts[_LOST] = 1
+            return
+        place = _home(lookup, np.int64(np.uint64(key + column) * GOLDEN >> HALF))
+        while True:
+            number = lookup[place]
+            if number >= counts[_NOTED] or entries[number, _PLACE] != place:
+                number = lookup[place] = counts[_NOTED]
+                counts[_NOTED] += 1
+                change = entries[number]
+                change[_KEY], change[_COLUMN], change[_WIDTH] = key, column, width
+                change[_DELTA], change[_PLACE] = 0, place
+            if entries[number, _KEY] == key and entries[number, _COLUMN] == column:
+                entries[number, _DELTA] += delta
+                break
+            place = _home(lookup, place + 1)
+
+
+@kernel
+def overflowed(changes: Changes) -> bool:
+    """Whether the update was too large to note. It must then be made again, with more room."""
+    return changes.counts[_LOST] != 0
+
+
+@kernel
+def _is_full(tally: Tally) -> bool:
+    crowded = 2 * tally.counts[_FEATURES] >= len(tally.index)
+    return crowded or tally.counts[_CELLS] + _SLACK > len(tally.cells)
+
+
+@routine
+def apply(tally: Tally, changes: Changes) -> bool:
+    """Make the noted changes and forget them. False if the tally filled up first: call again."""
+    entries, _, counts = changes
+    while counts[_APPLIED] < counts[_NOTED]:
+        change = entries[counts[_APPLIED]]
+        ahead = entries[min(counts[_APPLIED] + 8, counts[_NOTED] - 1), _KEY]
+        prefetch(tally.index, 2 * _home(tally.index, ahead))
+        if change[_DELTA] != 0:
+            if _is_full(tally):
+                return False
+            cell = _cell(tally, change[_KEY], change[_COLUMN], change[_WIDTH])
+            tally.cells[cell] += change[_DELTA]
+            tally.history[cell] += change[_DELTA] * max(tally.counts[CLOCK] - 1, 0)
+        counts[_APPLIED] += 1
+    counts[_NOTED] = counts[_APPLIED] = 0
+    return True
+
+
+@entry
+def _apply_noted(changes: Changes, tally: Tally) -> bool:
+    return apply(tally, changes)
+
+
+@entry
+def _reindex(old: Array, new: Array) -> None:
+    for place in range(len(old)):
+        if old[place, _ROW] != 0:
+            moved = _find(new, old[place, _KEY])
+            new[moved, _KEY], new[moved, _ROW] = old[place, _KEY], old[place, _ROW]
+
+
+def make_changes(size: int = 1 << 14) -> Changes:
+    return Changes(np.zeros((size, 5), np.int64), np.zeros(2 * size, np.int32), np.zeros(3, np.int64))
+
+
+def make_room(tally: Tally, changes: Changes) -> tuple[Tally, Changes]:
+    """Enlarge whichever was too small, and finish the update that was under way."""
+    if overflowed(changes):
+        return tally, make_changes(2 * len(changes.entries))
+    while not _apply_noted(changes, tally):
+        index, cells, history, counts = tally
+        if 2 * counts[_FEATURES] >= len(index):
+            index = np.zeros((2 * len(index), 2), np.int64)
+            _reindex(tally.index, index)
+        else:
+            size = 2 * len(cells)  # Pages of zeros cost nothing until they are written.
+            cells, history = np.zeros(size, np.int32), np.zeros(size, np.int64)
+            cells[: len(tally.cells)], history[: len(tally.cells)] = tally.cells, tally.history
+        tally = Tally(index, cells, history, counts)
+    return tally, changes
+
+
+def make_tally(rows: Rows | None = None) -> Tally:
+    """All zeros, or weights that were frozen."""
+    size = 4 * _SLACK
+    cells, history = np.zeros(size, np.int32), np.zeros(size, np.int64)
+    tally = Tally(np.zeros((1024, 2), np.int64), cells, history, np.zeros(3, np.int64))
+    if rows is None or not len(rows.keys):
+        return tally
+    widths = np.maximum.reduceat(rows.columns, _firsts(rows.sizes)).astype(np.int64) + 1
+    entries = np.zeros((len(rows.weights), 5), np.int64)
+    entries[:, _KEY] = np.repeat(rows.keys, rows.sizes)
+    entries[:, _WIDTH] = np.repeat(widths, rows.sizes)
+    entries[:, _COLUMN], entries[:, _DELTA] = rows.columns, rows.weights
+    everything = Changes(entries, np.zeros(0, np.int32), np.array([len(entries), 0, 0], np.int64))
+    return make_room(tally, everything)[0]
+
+
+@entry
+def _list_averages(tally: Tally, keys: Array, sizes: Array, columns: Array, weights: Array) -> int:
+    features = found = 0
+    clock = max(tally.counts[CLOCK], 1)
+    for place in range(len(tally.index)):
+        row = tally.index[place, _ROW]
+        start, before = row >> _START_SHIFT, found
+        for cell in range(start, start + (row >> 1 & _SIZE_MASK)):
+            weights[found] = tally.cells[cell] - (2 * tally.history[cell] + clock) // (2 * clock)
+            columns[found] = tally.cells[cell + _PAIRS] if row & _SPARSE else cell - start
+            found += weights[found] != 0
+        if found > before:
+            keys[features], sizes[features] = tally.index[place, _KEY], found - before
+            features += 1
+    return features
+
+
+def average(tally: Tally, max_weights: int) -> Rows:
+    """Each weight's mean over all training steps. Only the strongest features are kept."""
+    features, cells = tally.counts[_FEATURES], tally.counts[_CELLS] + 1
+    keys, sizes = np.empty(features, np.int64), np.empty(features, np.int64)
+    columns, weights = np.empty(cells, np.uint16), np.empty(cells, np.int32)
+    features = _list_averages(tally, keys, sizes, columns, weights)
+    keys, sizes = keys[:features], sizes[:features]
+    firsts, strength = _firsts(sizes), np.abs(weights[: sizes.sum()])
+    peaks = np.maximum.reduceat(strength, firsts) if features else sizes
+    shrink = int(peaks.max(initial=0)) // (MAX_WEIGHT + 1) + 1
+    # The lowest bar for a feature's peak that lets no more than `max_weights` through.
+    above = np.cumsum(np.bincount(peaks // shrink, sizes)[::-1])[::-1]
+    kept = np.flatnonzero(peaks // shrink >= np.count_nonzero(above > max_weights))
+    kept = kept[np.argsort(keys[kept])]
+    chosen = np.repeat(firsts[kept] - _firsts(sizes[kept]), sizes[kept])
+    chosen += np.arange(len(chosen))
+    weights = (weights[chosen] / shrink).astype(np.int16)
+    return Rows(keys[kept], sizes[kept].astype(np.uint16), columns[chosen], weights)
+
+
+def _firsts(sizes: Array) -> Array:
+    return np.cumsum(sizes, dtype=np.int64) - sizes

@@ -1,0 +1,151 @@
+"""The dependency parser: a search for the tree, then labels for its arcs."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ...engine.compiler import Array
+from ...engine.model import LinearModel, Settings
+from ...engine.storage import Record
+from ...errors import SettingError
+from ..labels import Labels
+from ..sequence import Labeller
+from ..words import AGREEMENT, TAG, Lookup, Words, hide_words, token_matrix
+from . import arc_eager, projective, relations
+from .templates import NOTATION, is_graph
+
+ALGORITHMS = ("combined", "transition")
+ROOT = "ROOT"
+
+
+class Trees(NamedTuple):
+    """A labelled tree for each sentence of a batch."""
+
+    heads: Array  # Each word's head, as its place in the batch. A root is its own head.
+    names: list[str]
+    relations: Array  # Each word's relation, as its place in `names`.
+
+
+def resolve_templates(templates: str | Sequence[str], algorithm: str) -> list[str]:
+    texts = NOTATION.resolve(templates)
+    if algorithm == "transition":
+        texts = [text for text in texts if not is_graph(NOTATION.parse(text))]
+    if not texts:
+        raise SettingError(
+            'All the templates are graph templates, which algorithm = "transition" leaves out. '
+            'Add others, or use algorithm = "combined".'
+        )
+    return texts
+
+
+class DependencyParser:
+    """Parses sentences, given their words and the `grammar` columns that a tagger made."""
+
+    KIND = "dependency parser"
+    SETTINGS = Settings(beam_width=8, margin=40, dropout=0.1, max_weights=1_500_000)
+
+    def __init__(self, model: LinearModel, labeller: Labeller, clusters: Lookup) -> None:
+        self.model = model
+        self.labeller = labeller
+        self.clusters = clusters
+
+    @classmethod
+    def untrained(
+        cls, templates: Sequence[str], clusters: Lookup, words: Words, trees: Trees
+    ) -> DependencyParser:
+        labeller = Labeller(Labels("relations"), LinearModel(relations.NOTATION, "default"))
+        parser = cls(LinearModel(NOTATION, templates), labeller, clusters)
+        parser._projectivise(words, trees)
+        if not len(labeller.labels):  # All the sentences have one word.
+            labeller.labels.add([("dep", "", "")], relations.facets)
+        return parser
+
+    @property
+    def templates(self) -> list[str]:
+        return self.model.templates
+
+    @property
+    def names(self) -> list[str]:
+        """The relations that it can give, with that of the root last."""
+        return [*self.labeller.labels.values[0], ROOT]
+
+    def predict(self, words: Words, grammar: Array, settings: Settings) -> Trees:
+        tokens = self._tokens(words, grammar)
+        moves = self.model.decode(arc_eager.pose(tokens, words.starts), settings).moves[0]
+        return self._label(tokens, words.starts, arc_eager.read_heads(moves, len(tokens)), settings)
+
+    def learn(
+        self,
+        words: Words,
+        grammar: Array,
+        trees: Trees,
+        settings: Settings,
+        random: np.random.Generator,
+    ) -> int:
+        heads, labels = self._projectivise(words, trees)
+        tokens = self._tokens(words, grammar)
+        hide_words(tokens, settings.dropout, random)
+        items, children = relations.arcs(tokens, words.starts, heads)
+        known = self.labeller.labels.fields[labels[children]]
+        self.labeller.learn(items._replace(known=known), relations.SETTINGS, random)
+        order = random.permutation(len(words.lengths))
+        return self.model.learn(arc_eager.pose(tokens, words.starts, heads), settings, order)
+
+    def save(self) -> dict[str, Any]:
+        return {
+            "model": self.model.save(),
+            "relations": self.labeller.save(),
+            "clusters": self.clusters.save(),
+        }
+
+    @classmethod
+    def load(cls, record: Record) -> DependencyParser:
+        return cls(
+            LinearModel.load(NOTATION, record.record("model")),
+            Labeller.load("relations", relations.NOTATION, record.record("relations")),
+            Lookup.load(record.record("clusters")),
+        )
+
+    def _tokens(self, words: Words, grammar: Array) -> Array:
+        tokens = token_matrix(words, self.clusters)
+        tokens[:, TAG : AGREEMENT + 1] = grammar
+        return tokens
+
+    def _projectivise(self, words: Words, trees: Trees) -> tuple[Array, Array]:
+        """Heads with no crossing arcs, and the labels that tell how to restore those."""
+        heads = projective.lift(trees.heads, words.starts)
+        names, count = [*trees.names, ""], len(trees.names) + 1
+        lifted_from = np.where(heads != trees.heads, trees.relations[trees.heads], count - 1)
+        attached = heads != np.arange(len(heads))
+        pairs, which = np.unique((trees.relations * count + lifted_from)[attached], return_inverse=True)
+        distinct = [(names[pair // count], _universal(names[pair % count]), "") for pair in pairs]
+        self.labeller.labels.add(distinct, relations.facets)
+        labels = np.zeros(len(heads), np.int32)
+        labels[attached] = self.labeller.labels.number(distinct)[which]
+        return heads, labels
+
+    def _label(self, tokens: Array, starts: Array, heads: Array, settings: Settings) -> Trees:
+        labels, names = self.labeller.labels, self.names
+        items, children = relations.arcs(tokens, starts, heads)
+        chosen = self.labeller.predict(items, replace(relations.SETTINGS, threads=settings.threads))
+        numbers = np.full(len(heads), len(names) - 1, np.int32)
+        numbers[children] = labels.fields[chosen, 0]
+        lifted = np.flatnonzero(labels.fields[chosen, 1] != labels.values[1].get("", -1))
+        wanted: dict[int, dict[int, str]] = {}
+        for child, label in zip(children[lifted].tolist(), chosen[lifted].tolist(), strict=True):
+            sentence = int(np.searchsorted(starts, child, "right")) - 1
+            wanted.setdefault(sentence, {})[child - starts[sentence]] = labels.items[label][1]
+        for sentence, arcs in wanted.items():
+            first, end = starts[sentence : sentence + 2]
+            own = heads[first:end] - first
+            projective.lower(own, [_universal(names[n]) for n in numbers[first:end]], arcs)
+            heads[first:end] = own + first
+        return Trees(heads, names, numbers)
+
+
+def _universal(relation: str) -> str:
+    return relation.partition(":")[0]

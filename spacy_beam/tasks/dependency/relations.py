@@ -1,0 +1,120 @@
+"""Labelling the arcs of a finished tree, as McDonald, Lerman and Pereira 2006 do.
+
+The children of each word are labelled in order, as a sequence. With the whole tree in view this
+does better than labels in the beam would, and leaves the beam with four moves.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from ...engine.compiler import Array, entry
+from ...engine.model import Settings
+from ...engine.search import Sentences
+from ...engine.templates import NO_WORD, Atom, Template
+from ..labels import FIELDS, UNKNOWN, Label, Labels
+from ..sequence import FOLLOWS, LINKS, OWN_WORD, Items, make_notation
+from ..words import GRAMMAR, SPELLING, word_atoms
+from .arc_eager import band
+
+CHILD = OWN_WORD
+(PARENT, GRANDPARENT, EARLIER, LATER, FIRST, SECOND, LAST, INNER) = range(CHILD + 1, CHILD + 9)
+PARENT_FIRST, DISTANCE, SIDE, END = range(INNER + 1, INNER + 5)
+
+ALONE = ["Ct dir", "Cw dir", "Cwt", "Cp Cm dir", "Csuf3 Cp", "Cc dir", "Pw dir", "Pt dir", "Pc Cp dir"]
+PAIRS = ["Pt Ct dir", "Pp Cp d", "Pw Cp dir", "Pp Cw dir", "Pw Cw", "Pp Pm Cp dir", "Pp Pg Cp Cg dir"]
+PAIRS += ["Gp Pp Cp dir", "Pshape Cshape d", "Pc6 Cc6 dir"]
+NEIGHBOURS = ["CLt Ct CRt", "CLw Cp dir", "CRw Cp dir", "Pp Cp CRt dir", "Pp CLt Cp dir"]
+CHILDREN = ["Pp Cp CLCt dir", "Pp Cp CLCw dir", "Pw Cp CLCw", "Cp CLCp CLC2p CICp dir", "Cp CLC2w Pp"]
+CHILDREN += ["Ct CICw dir", "Pp Cp CRCt dir", "Cw CLCt dir", "Cp CRCw"]
+SIBLINGS = ["Pp Cp St dir", "Pp Cp Tt dir", "Pt Cp Tw dir", "Pp Cp Sw dir", "Pp Cp PLCw dir"]
+HISTORY = ["r-1 Cp dir", "r-1 r-2 Cp dir", "r-1 Pw Cp", "r-1 Pt Ct dir"]
+
+_WORDS = {
+    "C": (CHILD, 0),
+    "CL": (CHILD, -1),
+    "CR": (CHILD, 1),
+    "P": (PARENT, 0),
+    "G": (GRANDPARENT, 0),
+    "S": (EARLIER, 0),
+    "T": (LATER, 0),
+    "CLC": (FIRST, 0),
+    "CLC2": (SECOND, 0),
+    "CRC": (LAST, 0),
+    "CIC": (INNER, 0),  # The child's nearest child on the left.
+    "PLC": (PARENT_FIRST, 0),
+}
+
+
+def _atoms() -> dict[str, Template]:
+    atoms: dict[str, Template] = {"d": (Atom("d", DISTANCE),), "dir": (Atom("dir", SIDE),)}
+    for name, (slot, offset) in _WORDS.items():
+        atoms |= word_atoms(name, slot, offset, {**SPELLING, **GRAMMAR})
+    return atoms
+
+
+NOTATION = make_notation(
+    _atoms(),
+    fields="r",
+    sets={"default": ALONE + PAIRS + NEIGHBOURS + CHILDREN + SIBLINGS + HISTORY},
+    guide="An atom is a word and an attribute, such as Pw or Ct.",
+    links=END - LINKS,
+)
+SETTINGS = Settings(beam_width=1, update_rule="full", margin=30, max_weights=400_000)
+
+
+def facets(label: Label) -> Iterator[str]:
+    """A label is a relation and, for a lifted arc, the relation of the head that it came from."""
+    relation, lifted_from, _ = label
+    yield relation.partition(":")[0]
+    yield f"exactly {relation}"
+    if lifted_from:
+        yield f"lifted from {lifted_from}"
+
+
+def arcs(tokens: Array, starts: Array, heads: Array) -> tuple[Items, Array]:
+    """The arcs as items to label, and the child of each."""
+    links = np.empty((len(heads) - (len(starts) - 1), END - LINKS), np.int32)
+    _link(heads, np.full((len(heads), 5), NO_WORD, np.int32), links)
+    sentences = Sentences(starts, starts - np.arange(len(starts)))
+    menu = np.full(len(links), Labels.EVERY, np.int32)
+    known = np.full((len(links), FIELDS), UNKNOWN, np.int32)
+    return Items(tokens, sentences, links, menu, known), links[:, CHILD - LINKS]
+
+
+_FIRST, _LAST, _INNER, _EARLIER, _LATER = range(5)
+
+
+@entry
+def _link(heads: Array, family: Array, links: Array) -> None:
+    for child in range(len(heads)):
+        parent = heads[child]
+        if parent != child:
+            earlier = family[child, _EARLIER] = family[parent, _LAST]
+            if earlier == NO_WORD:
+                family[parent, _FIRST] = child
+            else:
+                family[earlier, _LATER] = child
+            family[parent, _LAST] = child
+            if child < parent:
+                family[parent, _INNER] = child
+    item = 0
+    for parent in range(len(heads)):
+        child = family[parent, _FIRST]
+        while child != NO_WORD:
+            link, own = links[item], family[child]
+            first = own[_FIRST] if own[_FIRST] < child else NO_WORD
+            link[FOLLOWS - LINKS] = own[_EARLIER] != NO_WORD
+            link[CHILD - LINKS], link[PARENT - LINKS] = child, parent
+            link[GRANDPARENT - LINKS] = heads[parent] if heads[parent] != parent else NO_WORD
+            link[EARLIER - LINKS], link[LATER - LINKS] = own[_EARLIER], own[_LATER]
+            link[FIRST - LINKS], link[INNER - LINKS] = first, own[_INNER]
+            link[SECOND - LINKS] = family[first, _LATER] if first != NO_WORD else NO_WORD
+            link[LAST - LINKS] = own[_LAST] if own[_LAST] > child else NO_WORD
+            link[PARENT_FIRST - LINKS] = family[parent, _FIRST]
+            link[SIDE - LINKS] = side = 1 if child > parent else -1
+            link[DISTANCE - LINKS] = side * band(min(child, parent), max(child, parent))
+            child = own[_LATER]
+            item += 1

@@ -1,0 +1,145 @@
+"""Sets of labels that have inner structure, and which of them a word may take."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Sequence
+from typing import Any
+
+import numpy as np
+
+from ..engine.compiler import Array
+from ..engine.storage import Record, pack_array
+from ..engine.table import MAX_COLUMNS
+from ..errors import InputError
+from .words import Lookup
+
+FIELDS = 3
+UNKNOWN = -1
+Label = tuple[str, ...]  # FIELDS strings, such as a tag, a part of speech and morphology.
+Facets = Callable[[Label], Iterable[str]]
+
+
+class Labels:
+    """Labels, numbered in the order in which they were added.
+
+    Weights belong to *facets*, such as `NOUN` or `Case=Acc`, and a label's score is the sum over
+    its facets. Rare combinations thus share what was learned about their parts.
+
+    The *dictionary* gives a frequent key, such as a word, a menu of the labels seen with it. Menu
+    `EVERY` has all labels.
+    """
+
+    EVERY = 0
+
+    def __init__(self, noun: str) -> None:
+        self.noun = noun  # What errors call these labels.
+        self.items: list[Label] = []
+        self.numbers: dict[Label, int] = {}
+        self.values: list[dict[str, int]] = [{} for _ in range(FIELDS)]
+        self.dictionary = Lookup.of()
+        self._facets: list[list[int]] = []
+        self._columns: dict[str, int] = {}
+        self._menus: list[list[int]] = []
+        self._index()
+
+    def __len__(self) -> int:
+        return len(self.items)
+
+    @property
+    def columns(self) -> int:
+        return len(self._columns)
+
+    def add(self, labels: Iterable[Label], facets: Facets) -> None:
+        new = {label: list(facets(label)) for label in sorted(set(labels) - self.numbers.keys())}
+        names = {*self._columns, *(name for names in new.values() for name in names)}
+        count = max(len(self) + len(new), len(names))
+        if count > MAX_COLUMNS:
+            raise InputError(
+                f"The training data has {len(self) + len(new):,} different {self.noun}, too many "
+                f"to learn: the limit is {MAX_COLUMNS:,}. Most likely a column holds words, lemmas "
+                "or ids in their place. Check the order of the columns."
+            )
+        for label, own in new.items():
+            self._append(label, [self._columns.setdefault(name, self.columns) for name in own])
+        if new:
+            self._index()
+
+    def number(self, labels: Iterable[Label]) -> Array:
+        return np.array([self.numbers.get(label, UNKNOWN) for label in labels], np.int32)
+
+    def encode(self, labels: Iterable[Sequence[str | None]]) -> Array:
+        """Each field as a number; UNKNOWN where it is None or was never seen."""
+        rows = [[known.get(v, UNKNOWN) for known, v in zip(self.values, label)] for label in labels]  # type: ignore[arg-type]  # noqa: B905
+        return np.array(rows, np.int32).reshape(-1, FIELDS)
+
+    def make_dictionary(self, keys: Array, labels: Array, min_count: int) -> None:
+        """Give a menu to each key that occurs `min_count` times."""
+        distinct, which, counts = np.unique(keys, return_inverse=True, return_counts=True)
+        frequent = counts[which] >= min_count
+        seen: dict[int, list[int]] = {}
+        for pair in np.unique(which[frequent] * len(self) + labels[frequent]).tolist():
+            seen.setdefault(pair // len(self), []).append(pair % len(self))
+        menus: dict[tuple[int, ...], int] = {}
+        numbers = [menus.setdefault(tuple(menu), len(menus) + 1) for menu in seen.values()]
+        self.dictionary = Lookup.of(distinct[list(seen)], numbers)
+        self._menus = [list(menu) for menu in menus]
+        self._index()
+
+    def only(self, labels: Array) -> Array:
+        """The menus that hold just these labels."""
+        return labels + (1 + len(self._menus))
+
+    def save(self) -> dict[str, Any]:
+        return {
+            "fields": [value for label in self.items for value in label],
+            "columns": list(self._columns),
+            "facets": _save_lists(self._facets),
+            "menus": _save_lists(self._menus),
+            "dictionary": self.dictionary.save(),
+        }
+
+    @classmethod
+    def load(cls, noun: str, record: Record) -> Labels:
+        labels = cls(noun)
+        fields, columns = record.strings("fields"), record.strings("columns")
+        labels._columns = {name: column for column, name in enumerate(columns)}
+        facets = _load_lists(record.record("facets"), labels.columns)
+        record.check(len(fields) == FIELDS * len(facets), "labels and facets differ in number")
+        record.check(max(len(facets), len(columns)) <= MAX_COLUMNS, "there are too many labels")
+        for number, own in enumerate(facets):
+            labels._append(tuple(fields[FIELDS * number : FIELDS * (number + 1)]), own)
+        labels._menus = _load_lists(record.record("menus"), len(labels))
+        labels.dictionary = Lookup.load(record.record("dictionary"), len(labels._menus) + 1)
+        labels._index()
+        return labels
+
+    def _append(self, label: Label, facets: list[int]) -> None:
+        self.numbers[label] = len(self.items)
+        self.items.append(label)
+        self._facets.append(facets)
+        for known, value in zip(self.values, label, strict=True):
+            known.setdefault(value, len(known))
+
+    def _index(self) -> None:
+        """Make the arrays that kernels read."""
+        every = list(range(len(self)))
+        self.fields = self.encode(self.items)
+        self.facet_starts, self.facets = _flatten(self._facets)
+        self.menu_starts, self.menus = _flatten([every, *self._menus, *([n] for n in every)])
+
+
+def _flatten(lists: Sequence[Sequence[int]]) -> tuple[Array, Array]:
+    starts = np.cumsum([0, *map(len, lists)], dtype=np.int64).astype(np.uint32)
+    return starts, np.array([item for items in lists for item in items], np.uint16)
+
+
+def _save_lists(lists: Sequence[Sequence[int]]) -> dict[str, bytes]:
+    starts, items = _flatten(lists)
+    return {"sizes": pack_array(np.diff(starts), np.uint16), "items": pack_array(items, np.uint16)}
+
+
+def _load_lists(record: Record, high: int) -> list[list[int]]:
+    sizes = record.array("sizes", np.uint16, 1, MAX_COLUMNS + 1)
+    items = record.array("items", np.uint16, 0, high, int(sizes.sum())).tolist()
+    ends = np.cumsum(sizes).tolist()
+    return [items[end - size : end] for end, size in zip(ends, sizes.tolist(), strict=True)]

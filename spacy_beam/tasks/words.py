@@ -1,0 +1,196 @@
+"""What models know of a word: the columns of the token matrix."""
+
+from __future__ import annotations
+
+import unicodedata
+from collections.abc import Mapping, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..engine.compiler import Array, entry, kernel
+from ..engine.hashing import mix
+from ..engine.storage import Record, pack_array
+from ..engine.templates import Atom, Template
+
+AFFIXES = 5
+WORD, FORM, SHAPE, PREFIX = range(4)
+SUFFIX = PREFIX + AFFIXES
+CLUSTER, LOWER_CLUSTER, CLUSTER_4, CLUSTER_6, CLUSTER_10 = range(SUFFIX + AFFIXES, SUFFIX + 10)
+SPACE, AMBIGUITY, TAG, POS, MORPH, AGREEMENT, COLUMNS = range(CLUSTER_10 + 1, CLUSTER_10 + 8)
+HIDDEN = 1  # The value of a word that training hides. Zero is that of no word at all.
+
+SPELLING = {
+    "w": WORD,  # In lower case.
+    "form": FORM,
+    "shape": SHAPE,
+    **{f"pre{size + 1}": PREFIX + size for size in range(AFFIXES)},
+    **{f"suf{size + 1}": SUFFIX + size for size in range(AFFIXES)},
+    "c": CLUSTER,
+    "lc": LOWER_CLUSTER,
+    "c4": CLUSTER_4,
+    "c6": CLUSTER_6,
+    "c10": CLUSTER_10,
+}
+GRAMMAR = {"t": TAG, "p": POS, "m": MORPH, "g": AGREEMENT}
+
+_TYPOGRAPHY = str.maketrans("‘’‚‛“”„‟", "''''\"\"\"\"")
+_TYPED_QUOTES = {"``": '"', "''": '"'}
+
+
+def word_atoms(
+    name: str, slot: int, offset: int, attributes: Mapping[str, int]
+) -> dict[str, Template]:
+    """The atoms of one word: for the name S0, they are S0w, S0t, S0wt, S0suf3 and so on."""
+    atoms: dict[str, Template] = {
+        name + letters: (Atom(name + letters, slot, offset, column),)
+        for letters, column in attributes.items()
+    }
+    return atoms | {f"{name}wt": atoms[f"{name}w"] + atoms[f"{name}t"]}
+
+
+class Words(NamedTuple):
+    """A batch of words, in sentences."""
+
+    types: Array  # A row of columns for each distinct word.
+    ids: Array  # Each word's row in `types`.
+    spaces: Array  # Whether white space follows each word.
+    starts: Array  # Where each sentence starts, and where the last ends.
+
+    @classmethod
+    def spell(cls, forms: Sequence[str], ids: Array, spaces: Array, starts: Array) -> Words:
+        return cls(spell(forms), ids, spaces, starts)
+
+    @property
+    def lengths(self) -> Array:
+        return self.starts[1:] - self.starts[:-1]
+
+    def select(self, sentences: Array) -> tuple[Words, Array]:
+        """The sentences for which the mask is true, and the mask of their words."""
+        chosen = np.repeat(sentences, self.lengths)
+        starts = np.concatenate([[0], np.cumsum(self.lengths[sentences])])
+        return Words(self.types, self.ids[chosen], self.spaces[chosen], starts), chosen
+
+
+class _Shapes(dict[int, str]):
+    """Each character's class, worked out at first sight."""
+
+    def __missing__(self, code: int) -> str:
+        category = unicodedata.category(chr(code))
+        classes = {"Lu": "X", "Lt": "X", "Ll": "x", "L": "o", "M": "x", "N": "d"}
+        shape = classes.get(category) or classes.get(category[0]) or chr(code)
+        self[code] = shape = "s" if category == "So" else shape
+        return shape
+
+
+_SHAPES = _Shapes()
+
+
+def spell(forms: Sequence[str]) -> Array:
+    """The columns that follow from each word's spelling. Typography makes no difference."""
+    plain = [
+        _TYPED_QUOTES.get(form, form)
+        if form.isascii()
+        else unicodedata.normalize("NFKC", form).translate(_TYPOGRAPHY)
+        for form in forms
+    ]
+    text = "".join(plain)
+    # Both cases must have the same length, and only this one letter's do not.
+    lower = text.replace("İ", "i").lower().replace("ς", "σ")
+    codes = (text + lower + text.translate(_SHAPES)).encode("utf-32-le", "surrogatepass")
+    columns = np.zeros((len(forms), COLUMNS), np.int32)
+    lengths = np.fromiter(map(len, plain), np.int64, len(plain))
+    _spell(np.frombuffer(codes, "<u4").reshape(3, -1), lengths, columns)
+    return columns
+
+
+@kernel
+def _extend(digest: Any, code: int) -> Any:
+    return mix(digest + np.uint64(code + 1))
+
+
+@entry
+def _spell(codes: Array, lengths: Array, columns: Array) -> None:
+    cased, lower, shapes = codes[0], codes[1], codes[2]
+    end = 0
+    for word in range(len(lengths)):
+        start, end = end, end + lengths[word]
+        row = columns[word]
+        form = prefix = suffix = shape = np.uint64(0)
+        for place in range(start, end):
+            size = place - start
+            form = _extend(form, cased[place])
+            prefix = _extend(prefix, lower[place])
+            if size < AFFIXES:
+                suffix = _extend(suffix, lower[end - 1 - size])
+                row[PREFIX + size], row[SUFFIX + size] = prefix, suffix
+            # Runs are cut to two: "Hello" and "Hey" are both Xxx.
+            if size < 2 or not shapes[place] == shapes[place - 1] == shapes[place - 2]:
+                shape = _extend(shape, shapes[place])
+        row[WORD], row[FORM], row[SHAPE] = prefix, form, shape
+
+
+class Lookup(NamedTuple):
+    """A map from one column's values to numbers."""
+
+    keys: Array  # Sorted.
+    values: Array
+
+    @classmethod
+    def of(cls, keys: Any = (), values: Any = ()) -> Lookup:
+        """Where a key comes twice, the first counts."""
+        distinct, firsts = np.unique(np.asarray(keys, np.int32), return_index=True)
+        return cls(distinct, np.asarray(values, np.int32)[firsts])
+
+    def get(self, keys: Array, default: int = 0) -> Array:
+        found = np.empty(len(keys), np.int32)
+        _look_up(self.keys, self.values, np.ascontiguousarray(keys, np.int32), default, found)
+        return found
+
+    def save(self) -> dict[str, bytes]:
+        steps = np.diff(self.keys, prepend=np.int32(0))
+        return {"key_steps": pack_array(steps, np.int32), "values": pack_array(self.values, np.int32)}
+
+    @classmethod
+    def load(cls, record: Record, high: int = 1 << 31) -> Lookup:
+        keys = np.cumsum(record.array("key_steps", np.int32), dtype=np.int32)
+        return cls(keys, record.array("values", np.int32, 0, high, len(keys)))
+
+
+@entry
+def _look_up(keys: Array, values: Array, wanted: Array, default: int, found: Array) -> None:
+    for number in range(len(wanted)):
+        low, size = 0, len(keys)
+        while size > 1:
+            low += (size >> 1) * (keys[low + (size >> 1)] <= wanted[number])
+            size -= size >> 1
+        found[number] = values[low] if size and keys[low] == wanted[number] else default
+
+
+def make_clusters(paths: Mapping[str, int]) -> Lookup:
+    """Brown clusters as spaCy numbers them: a path's first branch is its lowest bit."""
+    known = {word: path for word, path in paths.items() if path}
+    return Lookup.of(spell(list(known))[:, FORM], list(known.values()))
+
+
+def token_matrix(words: Words, clusters: Lookup) -> Array:
+    """A row of columns for each word. Those that depend on tags are left at zero."""
+    types = words.types
+    if len(clusters.keys):
+        types = types.copy()
+        lower = types[:, LOWER_CLUSTER] = clusters.get(types[:, WORD])
+        exact = clusters.get(types[:, FORM])
+        types[:, CLUSTER] = np.where(exact, exact, lower)
+        types[:, CLUSTER_4 : CLUSTER_10 + 1] = types[:, CLUSTER, None] & _CLUSTER_PREFIXES
+        types[:, CLUSTER : CLUSTER_10 + 1] += HIDDEN
+    return types.take(words.ids, axis=0)
+
+
+_CLUSTER_PREFIXES = np.array([(1 << bits) - 1 for bits in (4, 6, 10)], np.int32)
+
+
+def hide_words(tokens: Array, share: float, random: np.random.Generator) -> Array:
+    """Word dropout: make some words unknown, so that the model learns to do without them."""
+    hidden = random.random(len(tokens)) < share
+    tokens[hidden, WORD] = tokens[hidden, FORM] = HIDDEN
+    return hidden
