@@ -96,7 +96,9 @@ def _draw(tree: "Tree") -> tuple[str, int, int]:
     first_word, baseline = len(children), ys[-1] + _WORD_ROW
     words = [_text(word, x, baseline) for word, x in zip(tree.words, xs[first_word:], strict=True)]
     marks = [
-        f'<path d="{"".join(branches)}" fill="none" stroke="{_BRANCH}"/>',
+        # Half a pixel over, so that a thin line fills one row of pixels and does not blur over two.
+        f'<path d="{"".join(branches)}" fill="none" stroke="{_BRANCH}" '
+        'transform="translate(.5 .5)"/>',
         f'<path d="{"".join(spines)}" fill="none" stroke="{_SPINE}" stroke-width="2"/>',
         f'<g fill="{_PHRASE}" font-size="{_LABEL_SIZE}" font-weight="bold">',
         *labels[:first_word],

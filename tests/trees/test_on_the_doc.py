@@ -53,8 +53,9 @@ def merge(doc, start, end):
 
 def split(doc, i):
     text = doc[i].text
+    tags = [doc.vocab.strings.add(tag) for tag in "LR"]
     with doc.retokenize() as retokenizer:
-        retokenizer.split(doc[i], [text[:1], text[1:]], [(doc[i], 0)] * 2, {"TAG": ["L", "R"]})
+        retokenizer.split(doc[i], [text[:1], text[1:]], [(doc[i], 0)] * 2, {"TAG": tags})
 
 
 def reload(doc):
