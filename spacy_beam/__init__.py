@@ -2,4 +2,11 @@
 
 from .bundled import load, path
 
-__all__ = ["load", "path"]
+__all__ = ["load", "path", "register_extensions"]
+
+
+def register_extensions() -> None:
+    """Give the `._.` names to a process that only reads saved Docs."""
+    from . import trees  # Here, so that importing the package does not import spaCy.
+
+    trees.register_extensions()

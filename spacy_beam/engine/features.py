@@ -128,7 +128,9 @@ def weigh(scorer: Scorer, first_part: int, end_part: int, state: Array, columns:
         if parts[part, FIRST_READ] < parts[part, END_READ]:
             label = np.uint64(scorer.sentence[_VISIT] * len(parts) + part) * GOLDEN
             for read in range(np.uint64(parts[part, FIRST_READ]), np.uint64(parts[part, END_READ])):
-                label = (label ^ (label >> HALF) ^ np.uint64(state[scorer.plan.reads[read]])) * GOLDEN
+                label = (
+                    label ^ (label >> HALF) ^ np.uint64(state[scorer.plan.reads[read]])
+                ) * GOLDEN
             place = (((label >> HALF) * np.uint64(len(scorer.memo))) >> HALF) | np.uint64(1)
         row = (np.int64(place) + 1) * scorer.row_size
         if place == 0 or scorer.memo[place] != label:

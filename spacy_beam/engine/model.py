@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass
 from itertools import pairwise
 from typing import Any, NamedTuple
 
@@ -15,6 +14,7 @@ from .compiler import Array
 from .features import Scorer, make_scorer
 from .perceptron import DONE, MISTAKES, RULES, UNIT, learn
 from .search import NO_GAP, NO_MOVE, Beam, Sentences, decode, make_beam
+from .settings import Settings
 from .storage import Record
 from .table import Rows, Table, build_table, load_table, save_table
 from .tally import Tally, average, make_changes, make_room, make_tally
@@ -41,19 +41,6 @@ class Analyses(NamedTuple):
 
     moves: Array  # The move taken at each step; NO_MOVE where a longer move passed over it.
     scores: Array  # NO_SCORE where a sentence has fewer analyses.
-
-
-@dataclass(frozen=True)
-class Settings:
-    """How to search and how to learn. Scores are in units of one perceptron update."""
-
-    beam_width: int = 1
-    threads: int = 1
-    gap: float | None = None  # In prediction, items this far behind the best are dropped.
-    update_rule: str = "max_violation"
-    margin: float = 0.0
-    dropout: float = 0.0  # For the task: the share of words to hide in training.
-    max_weights: int = 1_000_000
 
 
 class LinearModel:
@@ -127,7 +114,9 @@ class LinearModel:
         return self._frozen
 
     def _scorer(self, problem: Problem, weights: Any, width: int) -> Scorer:
-        return make_scorer(self._plan, weights, problem.tokens, problem.columns, width, problem.notes)
+        return make_scorer(
+            self._plan, weights, problem.tokens, problem.columns, width, problem.notes
+        )
 
 
 def _beam(problem: Problem, width: int, guided: bool, margin: int = 0, gap: int = NO_GAP) -> Beam:

@@ -25,7 +25,9 @@ DONE, MISTAKES = range(2)
 
 
 @hook
-def credit(task: Any, scorer: Scorer, changes: Changes, state: Array, move: int, delta: int) -> None:
+def credit(
+    task: Any, scorer: Scorer, changes: Changes, state: Array, move: int, delta: int
+) -> None:
     """`note` `delta` for each weight that `expand` counted in the gain of `move`."""
 
 

@@ -58,7 +58,13 @@ class Beam(NamedTuple):
 
 
 def make_beam(
-    steps: int, slots: int, options: int, width: int, guided: bool, margin: int = 0, gap: int = NO_GAP
+    steps: int,
+    slots: int,
+    options: int,
+    width: int,
+    guided: bool,
+    margin: int = 0,
+    gap: int = NO_GAP,
 ) -> Beam:
     rows = (steps + 1) * width
     return Beam(

@@ -83,6 +83,10 @@ class Record:
     def has(self, name: str) -> bool:
         return self._fields.get(name) is not None
 
+    def equals(self, name: str, value: object) -> bool:
+        field = self._fields.get(name)
+        return type(field) is type(value) and field == value
+
     def get(self, name: str, kind: type[Value]) -> Value:
         self.check(type(self._fields.get(name)) is kind, f"{name!r} is missing or of a wrong type")
         return self._fields[name]

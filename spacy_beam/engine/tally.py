@@ -185,7 +185,9 @@ def _reindex(old: Array, new: Array) -> None:
 
 
 def make_changes(size: int = 1 << 14) -> Changes:
-    return Changes(np.zeros((size, 5), np.int64), np.zeros(2 * size, np.int32), np.zeros(3, np.int64))
+    return Changes(
+        np.zeros((size, 5), np.int64), np.zeros(2 * size, np.int32), np.zeros(3, np.int64)
+    )
 
 
 def make_room(tally: Tally, changes: Changes) -> tuple[Tally, Changes]:

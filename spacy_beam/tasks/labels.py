@@ -26,10 +26,10 @@ class Labels:
     its facets. Rare combinations thus share what was learned about their parts.
 
     The *dictionary* gives a frequent key, such as a word, a menu of the labels seen with it. Menu
-    `EVERY` has all labels.
+    `OPEN` has those seen with any rare key, and menu `EVERY` has all.
     """
 
-    EVERY = 0
+    EVERY, OPEN = range(2)
 
     def __init__(self, noun: str) -> None:
         self.noun = noun  # What errors call these labels.
@@ -48,6 +48,10 @@ class Labels:
     @property
     def columns(self) -> int:
         return len(self._columns)
+
+    @property
+    def has_dictionary(self) -> bool:
+        return bool(self._menus)
 
     def add(self, labels: Iterable[Label], facets: Facets) -> None:
         new = {label: list(facets(label)) for label in sorted(set(labels) - self.numbers.keys())}
@@ -80,9 +84,10 @@ class Labels:
         for pair in np.unique(which[frequent] * len(self) + labels[frequent]).tolist():
             seen.setdefault(pair // len(self), []).append(pair % len(self))
         menus: dict[tuple[int, ...], int] = {}
-        numbers = [menus.setdefault(tuple(menu), len(menus) + 1) for menu in seen.values()]
+        numbers = [menus.setdefault(tuple(menu), len(menus) + 2) for menu in seen.values()]
+        open_menu = np.unique(labels[~frequent]).tolist() or list(range(len(self)))
         self.dictionary = Lookup.of(distinct[list(seen)], numbers)
-        self._menus = [list(menu) for menu in menus]
+        self._menus = [open_menu, *map(list, menus)]
         self._index()
 
     def only(self, labels: Array) -> Array:

@@ -8,7 +8,8 @@ from typing import Any
 import numpy as np
 
 from ..engine.compiler import Array
-from ..engine.model import LinearModel, Settings
+from ..engine.model import LinearModel
+from ..engine.settings import Settings
 from ..engine.search import Sentences
 from ..engine.storage import Record
 from .labels import FIELDS, UNKNOWN, Labels
@@ -40,6 +41,7 @@ NOTATION = make_notation(
     guide="An atom is an attribute and an offset from the word that may start a sentence, such as "
     "w0, shape-1 or space-1; s-1 and s-2 are the last decisions.",
 )
+_JOINED = 10
 _UNTRUE_SPACING = 0.1  # Docs made from lists of words have a space after every one.
 
 
@@ -47,8 +49,9 @@ class Senter:
     """Finds the sentences in paragraphs."""
 
     KIND = "sentence splitter"
-    NOTATION = NOTATION
-    SETTINGS = Settings(beam_width=1, update_rule="full", margin=8, dropout=0.1, max_weights=100_000)
+    SETTINGS = Settings(
+        beam_width=1, update_rule="full", margin=8, dropout=0.1, max_weights=100_000
+    )
 
     def __init__(self, labeller: Labeller, clusters: Lookup) -> None:
         self.labeller = labeller
@@ -74,6 +77,7 @@ class Senter:
     def learn(
         self, paragraphs: Words, known: Array, settings: Settings, random: np.random.Generator
     ) -> int:
+        paragraphs = _join_lone_sentences(paragraphs, known)
         untrue = random.random(len(paragraphs.lengths)) < _UNTRUE_SPACING
         spaces = paragraphs.spaces | np.repeat(untrue, paragraphs.lengths)
         items = self._items(paragraphs._replace(spaces=spaces), known)
@@ -99,3 +103,13 @@ class Senter:
         menu[firsts], fields[firsts, 0] = self.labeller.labels.only(np.array(START)), START
         sentences = Sentences(paragraphs.starts, paragraphs.starts)
         return Items(tokens, sentences, word_links(len(known)), menu, fields)
+
+
+def _join_lone_sentences(paragraphs: Words, known: Array) -> Words:
+    """A corpus with one sentence to a Doc shows no boundaries, until its sentences are joined."""
+    if len(paragraphs.lengths) < 0.9 * np.count_nonzero(known == START):
+        return paragraphs
+    spaces = paragraphs.spaces.copy()
+    spaces[paragraphs.starts[1:] - 1] = spaces.mean() > 0.3
+    starts = np.append(paragraphs.starts[:-1:_JOINED], paragraphs.starts[-1])
+    return paragraphs._replace(spaces=spaces, starts=starts)

@@ -13,7 +13,8 @@ import numpy as np
 
 from ..engine.compiler import Array, kernel
 from ..engine.features import Scorer, extract, weigh
-from ..engine.model import LinearModel, Problem, Settings
+from ..engine.model import LinearModel, Problem
+from ..engine.settings import Settings
 from ..engine.perceptron import credit
 from ..engine.search import Sentences, advance, begin, expand, offer
 from ..engine.storage import Record
@@ -31,7 +32,6 @@ WINDOW, HISTORY = range(2)
 SHORTLIST = 4  # Only the labels that do best on the window alone meet the history.
 _NOTED_ITEM, _LISTED, _LIST = range(3)
 _LABEL, _SCORE = range(2)
-_LOWEST = -(1 << 40)
 
 
 class Labelling(NamedTuple):
@@ -71,7 +71,7 @@ def make_notation(
         for field, letter in enumerate(fields)
     }
     bias = {"bias": (Atom("bias", OWN_WORD, 1 << 30, 0),)}  # Always outside the sentence.
-    parts = [Part(range(LINKS, LINKS + links)), Part(range(LAST, LINKS + links))]
+    parts = [Part(range(LINKS, LINKS + links), shared=True), Part(range(LAST, LINKS + links))]
     return Notation({**atoms, **history, **bias}, parts, sets, guide)
 
 
@@ -142,12 +142,15 @@ def _score(task: Labelling, sums: Array, label: int) -> int:
 def _shortlist(task: Labelling, scorer: Scorer, item: int, labels: Array) -> None:
     """Note the best labels by the window, and the best of the cheapest if it is not among them."""
     best, size = scorer.notes[_LIST:], 0
-    right, right_rank, right_score = 0, _LOWEST * (FIELDS + 1), 0
+    right, right_cost, right_score = 0, FIELDS + 1, 0
     for label in labels:
         score = _score(task, scorer.sums, label)
-        rank = score + _LOWEST * _cost(task, item, label)
-        if rank > right_rank:
-            right, right_rank, right_score = label, rank, score
+        if right_cost > 0 or score > right_score:
+            cost = _cost(task, item, label)
+            if cost < right_cost or (cost == right_cost and score > right_score):
+                right, right_cost, right_score = label, cost, score
+        if size == SHORTLIST and score <= best[2 * size - 2 + _SCORE]:
+            continue
         place = size
         while place > 0 and score > best[2 * place - 2 + _SCORE]:
             best[2 * place + _LABEL] = best[2 * place - 2 + _LABEL]

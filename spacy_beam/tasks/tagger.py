@@ -9,7 +9,8 @@ import numpy as np
 
 from ..engine.compiler import Array
 from ..engine.hashing import hash_name
-from ..engine.model import LinearModel, Settings
+from ..engine.model import LinearModel
+from ..engine.settings import Settings
 from ..engine.search import Sentences
 from ..engine.storage import Record
 from .labels import UNKNOWN, Label, Labels
@@ -29,7 +30,14 @@ NEIGHBOURS = ["w-2", "w-1", "w+1", "w+2", "w-1 w0", "w0 w+1", "suf3-1", "suf3+1"
 NEIGHBOURS += ["shape-1 shape0 shape+1", "shape0 shape+1", "shape-1 shape0"]
 AMBIGUITIES = ["a0", "a+1", "a+2", "a+1 a+2", "w0 a+1", "a0 a+1"]
 CLUSTERS = ["c0", "lc0", "c6", "c10", "lc0 shape0", "c-1", "c+1", "c6+1 c6+2", "c0 c6+1", "c6-1 c0"]
-HISTORY = ["t-1 p-1 m-1", "t-2 p-2 t-1 p-1", "t-1 p-1 w0", "t-1 p-1 a+1", "t-1 p-1 a0", "t-2 p-2 w-1"]
+HISTORY = [
+    "t-1 p-1 m-1",
+    "t-2 p-2 t-1 p-1",
+    "t-1 p-1 w0",
+    "t-1 p-1 a+1",
+    "t-1 p-1 a0",
+    "t-2 p-2 w-1",
+]
 
 NOTATION = make_notation(
     window_atoms({**SPELLING, "a": AMBIGUITY}, reach=4),
@@ -61,8 +69,9 @@ class Tagger:
     """Tags words, keeping to whatever is already known of their labels."""
 
     KIND = "tagger"
-    NOTATION = NOTATION
-    SETTINGS = Settings(beam_width=2, update_rule="full", margin=40, dropout=0.1, max_weights=700_000)
+    SETTINGS = Settings(
+        beam_width=2, update_rule="full", margin=40, dropout=0.1, max_weights=700_000
+    )
 
     def __init__(self, labeller: Labeller, clusters: Lookup) -> None:
         self.labeller = labeller
@@ -87,18 +96,22 @@ class Tagger:
         """Each word's label. It agrees with as many given fields as any label does."""
         numbers = self.labels.number(given.distinct)[given.ids]
         known = self.labels.encode([value or None for value in label] for label in given.distinct)
-        settled = (numbers != UNKNOWN) & np.array([any(label) for label in given.distinct])[given.ids]
+        settled = (numbers != UNKNOWN) & np.array([any(label) for label in given.distinct])[
+            given.ids
+        ]
         if settled.all():
             return numbers
         items = self._items(words, known[given.ids])
         items.menu[settled] = self.labels.only(numbers[settled])
         return self.labeller.predict(items, settings)
 
-    def learn(self, words: Words, tags: Tags, settings: Settings, random: np.random.Generator) -> int:
+    def learn(
+        self, words: Words, tags: Tags, settings: Settings, random: np.random.Generator
+    ) -> int:
         gold = self._add_labels(tags)
         items = self._items(words, self.labels.fields[gold])
         hidden = hide_words(items.tokens, settings.dropout, random)
-        items.menu[hidden] = items.tokens[hidden, AMBIGUITY] = Labels.EVERY
+        items.tokens[hidden, AMBIGUITY] = Labels.OPEN
         return self.labeller.learn(items, settings, random)
 
     def jackknife(
@@ -136,7 +149,9 @@ class Tagger:
 
     @classmethod
     def load(cls, record: Record) -> Tagger:
-        return cls(Labeller.load("tags", NOTATION, record), Lookup.load(record.record("clusters")))
+        labeller = Labeller.load("tags", NOTATION, record)
+        record.check(labeller.labels.has_dictionary, "the tag dictionary is missing")
+        return cls(labeller, Lookup.load(record.record("clusters")))
 
     def _add_labels(self, tags: Tags) -> Array:
         present = [tags.distinct[number] for number in np.unique(tags.ids)]
@@ -148,14 +163,18 @@ class Tagger:
     def _plain_tags(labels: list[Label]) -> set[str]:
         """The tags that are worth weights of their own."""
         tags = {tag for tag, _, _ in labels}
-        redundant = len(tags) > MAX_PLAIN_TAGS and len({label[1:] for label in labels}) > len(tags) / 2
+        redundant = (
+            len(tags) > MAX_PLAIN_TAGS and len({label[1:] for label in labels}) > len(tags) / 2
+        )
         return set() if redundant else tags
 
     def _items(self, words: Words, known: Array) -> Items:
         tokens = token_matrix(words, self.clusters)
-        menu = self.labels.dictionary.get(words.types[:, WORD], Labels.EVERY)[words.ids]
+        menu = self.labels.dictionary.get(words.types[:, WORD], Labels.OPEN)[words.ids]
         tokens[:, AMBIGUITY] = menu
-        return Items(tokens, Sentences(words.starts, words.starts), word_links(len(menu)), menu, known)
+        return Items(
+            tokens, Sentences(words.starts, words.starts), word_links(len(menu)), menu, known
+        )
 
 
 def untagged(count: int) -> Tags:

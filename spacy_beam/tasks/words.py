@@ -57,13 +57,14 @@ class Words(NamedTuple):
     spaces: Array  # Whether white space follows each word.
     starts: Array  # Where each sentence starts, and where the last ends.
 
-    @classmethod
-    def spell(cls, forms: Sequence[str], ids: Array, spaces: Array, starts: Array) -> Words:
-        return cls(spell(forms), ids, spaces, starts)
-
     @property
     def lengths(self) -> Array:
         return self.starts[1:] - self.starts[:-1]
+
+    def where_all(self, condition: Array) -> Array:
+        """For each sentence, whether the condition holds for all its words."""
+        failures = np.concatenate([[0], np.cumsum(~condition)])
+        return failures[self.starts[1:]] == failures[self.starts[:-1]]
 
     def select(self, sentences: Array) -> tuple[Words, Array]:
         """The sentences for which the mask is true, and the mask of their words."""
@@ -149,7 +150,10 @@ class Lookup(NamedTuple):
 
     def save(self) -> dict[str, bytes]:
         steps = np.diff(self.keys, prepend=np.int32(0))
-        return {"key_steps": pack_array(steps, np.int32), "values": pack_array(self.values, np.int32)}
+        return {
+            "key_steps": pack_array(steps, np.int32),
+            "values": pack_array(self.values, np.int32),
+        }
 
     @classmethod
     def load(cls, record: Record, high: int = 1 << 31) -> Lookup:

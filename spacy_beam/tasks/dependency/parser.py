@@ -9,7 +9,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...engine.compiler import Array
-from ...engine.model import LinearModel, Settings
+from ...engine.model import LinearModel
+from ...engine.settings import Settings
 from ...engine.storage import Record
 from ...errors import SettingError
 from ..labels import Labels
@@ -121,7 +122,9 @@ class DependencyParser:
         names, count = [*trees.names, ""], len(trees.names) + 1
         lifted_from = np.where(heads != trees.heads, trees.relations[trees.heads], count - 1)
         attached = heads != np.arange(len(heads))
-        pairs, which = np.unique((trees.relations * count + lifted_from)[attached], return_inverse=True)
+        pairs, which = np.unique(
+            (trees.relations * count + lifted_from)[attached], return_inverse=True
+        )
         distinct = [(names[pair // count], _universal(names[pair % count]), "") for pair in pairs]
         self.labeller.labels.add(distinct, relations.facets)
         labels = np.zeros(len(heads), np.int32)

@@ -11,7 +11,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from ...engine.compiler import Array, entry
-from ...engine.model import Settings
+from ...engine.settings import Settings
 from ...engine.search import Sentences
 from ...engine.templates import NO_WORD, Atom, Template
 from ..labels import FIELDS, UNKNOWN, Label, Labels
@@ -23,11 +23,35 @@ CHILD = OWN_WORD
 (PARENT, GRANDPARENT, EARLIER, LATER, FIRST, SECOND, LAST, INNER) = range(CHILD + 1, CHILD + 9)
 PARENT_FIRST, DISTANCE, SIDE, END = range(INNER + 1, INNER + 5)
 
-ALONE = ["Ct dir", "Cw dir", "Cwt", "Cp Cm dir", "Csuf3 Cp", "Cc dir", "Pw dir", "Pt dir", "Pc Cp dir"]
-PAIRS = ["Pt Ct dir", "Pp Cp d", "Pw Cp dir", "Pp Cw dir", "Pw Cw", "Pp Pm Cp dir", "Pp Pg Cp Cg dir"]
+ALONE = [
+    "Ct dir",
+    "Cw dir",
+    "Cwt",
+    "Cp Cm dir",
+    "Csuf3 Cp",
+    "Cc dir",
+    "Pw dir",
+    "Pt dir",
+    "Pc Cp dir",
+]
+PAIRS = [
+    "Pt Ct dir",
+    "Pp Cp d",
+    "Pw Cp dir",
+    "Pp Cw dir",
+    "Pw Cw",
+    "Pp Pm Cp dir",
+    "Pp Pg Cp Cg dir",
+]
 PAIRS += ["Gp Pp Cp dir", "Pshape Cshape d", "Pc6 Cc6 dir"]
 NEIGHBOURS = ["CLt Ct CRt", "CLw Cp dir", "CRw Cp dir", "Pp Cp CRt dir", "Pp CLt Cp dir"]
-CHILDREN = ["Pp Cp CLCt dir", "Pp Cp CLCw dir", "Pw Cp CLCw", "Cp CLCp CLC2p CICp dir", "Cp CLC2w Pp"]
+CHILDREN = [
+    "Pp Cp CLCt dir",
+    "Pp Cp CLCw dir",
+    "Pw Cp CLCw",
+    "Cp CLCp CLC2p CICp dir",
+    "Cp CLC2w Pp",
+]
 CHILDREN += ["Ct CICw dir", "Pp Cp CRCt dir", "Cw CLCt dir", "Cp CRCw"]
 SIBLINGS = ["Pp Cp St dir", "Pp Cp Tt dir", "Pt Cp Tw dir", "Pp Cp Sw dir", "Pp Cp PLCw dir"]
 HISTORY = ["r-1 Cp dir", "r-1 r-2 Cp dir", "r-1 Pw Cp", "r-1 Pt Ct dir"]

@@ -51,7 +51,14 @@ CLUSTERS = [
     *("S0c", "N0c", "N1c", "S0c N0c", "S0c N0t", "S0t N0c", "S0c6 N0c6", "S0c6 N0c6 N1c6"),
     *("S0c6 S0t N0c6 N0t", "N0c6 N1c6 N2c6"),
 ]
-MORPHOLOGY = ["S0p S0m", "N0p N0m", "S0p S0m N0p N0m", "S0p S0g N0p N0g", "S0suf3 N0p", "S0p N0suf3"]
+MORPHOLOGY = [
+    "S0p S0m",
+    "N0p N0m",
+    "S0p S0m N0p N0m",
+    "S0p S0g N0p N0g",
+    "S0suf3 N0p",
+    "S0p N0suf3",
+]
 # Function words are children in Universal Dependencies, and say much about their phrase.
 PHRASES = [
     *("S0t N0t N0LCw", "S0w N0t N0LCw", "S0t S0LCw N0t", "S0LCw N0LCw S0p N0p", "S1t S0t N0t"),

@@ -1,0 +1,48 @@
+"""How to search and how to learn, and the checks on what users choose."""
+
+from __future__ import annotations
+
+from collections.abc import Collection
+from dataclasses import dataclass
+from numbers import Integral, Real
+
+from ..errors import SettingError
+from .perceptron import RULES
+
+MAX_BEAM_WIDTH = 1024
+MAX_THREADS = 256
+
+
+@dataclass(frozen=True)
+class Settings:
+    """Scores are in units of one perceptron update."""
+
+    beam_width: int = 1
+    threads: int = 1
+    gap: float | None = None  # In prediction, items this far behind the best are dropped.
+    update_rule: str = "max_violation"
+    margin: float = 0.0  # How clearly the right analysis must win, for each mistake of a rival.
+    dropout: float = 0.0  # For the task: the share of words to hide in training.
+    max_weights: int = 1_000_000  # How many to keep for prediction.
+
+    def __post_init__(self) -> None:
+        check_number("beam_width", self.beam_width, 1, MAX_BEAM_WIDTH)
+        check_number("threads", self.threads, 1, MAX_THREADS)
+        check_choice("update_rule", self.update_rule, RULES)
+        check_number("margin", self.margin, 0.0, 100_000.0)
+        check_number("dropout", self.dropout, 0.0, 1.0)
+        check_number("max_weights", self.max_weights, 1, 100_000_000)
+
+
+def check_number(name: str, value: object, low: float, high: float) -> None:
+    """If the limits are integers, the value must be one too."""
+    whole = isinstance(low, int)
+    is_number = isinstance(value, Integral if whole else Real) and not isinstance(value, bool)
+    if not (is_number and low <= value <= high):  # type: ignore[operator]
+        kind = "a whole number" if whole else "a number"
+        raise SettingError(f"{name} is {value!r}. Set it to {kind} from {low:,.0f} to {high:,.0f}.")
+
+
+def check_choice(name: str, value: object, choices: Collection[str]) -> None:
+    if not isinstance(value, str) or value not in choices:
+        raise SettingError(f"{name} is {value!r}. Choose from: {', '.join(choices)}.")

@@ -1,0 +1,299 @@
+"""What the components have in common: settings, weights on disk, and spaCy's training verbs."""
+
+# No `from __future__ import annotations`: spaCy reads the annotations of `initialize`.
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import Any, ClassVar, TypeVar
+
+import numpy as np
+from spacy.language import Language
+from spacy.pipeline import TrainablePipe
+from spacy.tokens import Doc
+from spacy.training import Example, validate_examples, validate_get_examples
+from spacy.vocab import Vocab
+
+from .. import bundled
+from ..corpus.files import open_whole
+from ..engine import storage
+from ..engine.settings import Settings
+from ..errors import SettingError, WeightsError
+from ..tasks.words import Lookup, make_clusters
+from .batch import Batch
+
+Self = TypeVar("Self", bound="BeamPipe")
+_FILE = "model"
+_TUNED = ("beam_width", "threads", "update_rule", "margin", "dropout", "max_weights")
+
+
+class Weights:
+    """The `model` that spaCy expects a trainable component to have."""
+
+    def __init__(self, task: Any = None, helper: Any = None, borrowed: bool = False) -> None:
+        self.task = task  # A Tagger, a DependencyParser, ...; None before there are weights.
+        self.helper = helper
+        self.borrowed = borrowed  # Whether the helper is in the pipeline, and is trained there.
+        self.random = np.random.default_rng(0)  # spaCy's seed acts by the order of the examples.
+
+    def finish_update(self, optimizer: object) -> None:
+        """The perceptron has made its updates already."""
+
+
+class BeamPipe(TrainablePipe):
+    """A component around one task.
+
+    A component holds a *helper*: the component that would come before it, which may hold one too.
+    Helpers fill in whatever a Doc lacks, so any component works alone.
+    """
+
+    FACTORY: ClassVar[str]
+    TASK: ClassVar[Any]  # Has KIND, SETTINGS, `load`, `save` and `templates`.
+    HELPER: ClassVar[type["BeamPipe"] | None] = None
+    WRITES: ClassVar[tuple[int, ...]]  # Columns of a Batch.
+
+    def __init__(
+        self, vocab: Vocab, name: str, *, templates: str | Sequence[str] = "default", **tuned: Any
+    ) -> None:
+        self.vocab = vocab
+        self.name = name
+        self.cfg: dict[str, Any] = {}
+        self.model = Weights()
+        self.is_new = False  # Whether `initialize` began it from nothing.
+        try:
+            self.settings = _override(self.default_settings(), tuned)
+            self.templates = self.resolve(_check_templates(templates))
+        except SettingError as error:
+            raise SettingError(f"[components.{name}] {error}") from None
+        self._named = templates if isinstance(templates, str) else list(templates)
+
+    # What each component supplies.
+
+    def resolve(self, templates: str | Sequence[str]) -> list[str]:
+        """The templates that the setting stands for."""
+        raise NotImplementedError
+
+    def teaches(self, gold: Batch) -> bool:
+        """Whether these Docs have any of the annotation that the component learns."""
+        raise NotImplementedError
+
+    def untrained(self, gold: Batch, clusters: Lookup) -> Any:
+        """A task with labels for this corpus, and no weights yet."""
+        raise NotImplementedError
+
+    def learn(self, gold: Batch) -> int:
+        """Train the task on a batch, and return its mistakes."""
+        raise NotImplementedError
+
+    def annotate(self, batch: Batch) -> None:
+        """Fill in the batch, with the helper's help."""
+        raise NotImplementedError
+
+    def default_settings(self) -> Settings:
+        return self.TASK.SETTINGS
+
+    def design(self) -> dict[str, Any]:
+        """The settings other than templates that shape the weights, and so must match them."""
+        return {}
+
+    # Weights.
+
+    @property
+    def beam_width(self) -> int:
+        return self.settings.beam_width
+
+    @property
+    def threads(self) -> int:
+        return self.settings.threads
+
+    @property
+    def task(self) -> Any:
+        if self.model.task is None:
+            self._load_bundled()
+        return self.model.task
+
+    @property
+    def helper(self) -> Any:
+        if self.model.helper is None:
+            self._load_bundled()
+        return self.model.helper
+
+    def has_weights(self) -> bool:
+        """Whether it was trained or loaded, or has bundled weights that fit."""
+        try:
+            return self.task is not None
+        except _Untrained:
+            return False
+
+    def _load_bundled(self) -> None:
+        language = self.vocab.lang
+        how = (
+            "Train it: `python -m spacy_beam config ud > ud.cfg`, then `python -m spacy train "
+            f"ud.cfg --nlp.lang {language} --paths.train TRAIN --paths.dev DEV --output DIR`."
+        )
+        if language not in bundled.names() or not (bundled.path(language) / self.FACTORY).is_dir():
+            raise _Untrained(
+                f"{self.name} has no weights, and none are bundled for the language {language!r}. {how}"
+            )
+        try:
+            self.from_disk(bundled.path(language) / self.FACTORY)
+        except _Mismatch as error:
+            raise _Untrained(f"{self.name} cannot use the bundled weights. {error} {how}") from None
+
+    def to_bytes(self, *, exclude: Iterable[str] = ()) -> bytes:
+        fields: dict[str, Any] = {}
+        if self.has_weights():
+            fields = {"named": self._named, "design": self.design(), "task": self.task.save()}
+            fields["helper"] = self.helper.to_bytes() if self.HELPER else None
+        return storage.pack(self.TASK.KIND, fields)
+
+    def from_bytes(self: Self, bytes_data: bytes, *, exclude: Iterable[str] = ()) -> Self:
+        self.model = self._unpack(bytes_data, self.name)
+        return self
+
+    def to_disk(self, path: str | Path, *, exclude: Iterable[str] = ()) -> None:
+        data = self.to_bytes()
+        with open_whole(Path(path) / _FILE) as file:
+            file.write(data)
+
+    def from_disk(self: Self, path: str | Path, *, exclude: Iterable[str] = ()) -> Self:
+        file = Path(path) / _FILE
+        if not file.is_file():
+            raise WeightsError(
+                f"{file}: expected {self.TASK.KIND} weights, found no such file. Give the folder "
+                "that the component was saved to."
+            )
+        self.model = self._unpack(file.read_bytes(), str(file))
+        return self
+
+    def _unpack(self, data: bytes, place: str, as_helper: bool = False) -> Weights:
+        record = storage.unpack(data, self.TASK.KIND, place)
+        if not record.has("task"):
+            record.check(not as_helper, "a helper has no weights")
+            return Weights()
+        if not as_helper:
+            self._check_design(record.get("design", dict), place)
+        task = self.load_task(record.record("task"))
+        if as_helper:
+            self._named = self.templates = task.templates
+        # A later version may fill a named set differently, and the weights bring their own.
+        elif not record.equals("named", self._named) and set(task.templates) != set(self.templates):
+            odd = sorted(set(task.templates) ^ set(self.templates))
+            raise _Mismatch(
+                f"{place}: the weights were trained with other templates than the config's; "
+                f"{len(odd)} differ, such as {odd[0]!r}. Set `templates` as it was in training."
+            )
+        helper = self._make_helper()
+        if helper:
+            helper.model = helper._unpack(record.get("helper", bytes), place, as_helper=True)
+        return Weights(task, helper)
+
+    def load_task(self, record: storage.Record) -> Any:
+        return self.TASK.load(record)
+
+    def _check_design(self, saved: Mapping[str, Any], place: str) -> None:
+        for setting, value in self.design().items():
+            if saved.get(setting) != value:
+                raise _Mismatch(
+                    f"{place}: the weights were trained with {setting} = {saved.get(setting)!r}, "
+                    f"but the config has {value!r}. Set `{setting}` as it was in training."
+                )
+
+    def _make_helper(self) -> "BeamPipe | None":
+        return self.HELPER and self.HELPER(self.vocab, self.name, threads=self.threads)
+
+    # spaCy's verbs.
+
+    @property
+    def is_resizable(self) -> bool:
+        return True  # New labels are added as `update` meets them.
+
+    def predict(self, docs: Iterable[Doc]) -> Batch:
+        batch = Batch(docs)
+        if len(batch.table):
+            self.annotate(batch)
+        return batch
+
+    def set_annotations(self, docs: Iterable[Doc], scores: Batch) -> None:
+        scores.write(docs, self.WRITES)
+
+    def initialize(
+        self,
+        get_examples: Callable[[], Iterable[Example]],
+        *,
+        nlp: Language | None = None,
+        clusters: dict[str, int] | None = None,
+    ) -> None:
+        """Begin from nothing, if the examples have something to teach. If not, keep the weights.
+
+        clusters: Each word's Brown cluster. They are saved with the weights.
+        """
+        validate_get_examples(get_examples, f"{type(self).__name__}.initialize")
+        gold = Batch(example.reference for example in get_examples())
+        if self.teaches(gold):
+            earlier = [] if nlp is None else list(_before(self, nlp))
+            self._begin(gold, make_clusters(clusters or {}), earlier)
+
+    def _begin(self, gold: Batch, clusters: Lookup, earlier: list[Any]) -> None:
+        """A helper that is about to be trained in the pipeline need not be trained twice."""
+        lent = [pipe for pipe in earlier if type(pipe) is self.HELPER and pipe.is_new]
+        helper = lent[-1] if lent else self._make_helper()
+        if helper and not lent:
+            helper._begin(gold, clusters, earlier)
+        self.model = Weights(None, helper, borrowed=bool(lent))
+        self.model.task = self.untrained(gold, clusters)
+        self.is_new = True
+
+    def update(
+        self,
+        examples: Iterable[Example],
+        *,
+        drop: float = 0.0,
+        sgd: Any = None,
+        losses: dict[str, float] | None = None,
+    ) -> dict[str, float]:
+        """Learn from the reference Docs. `drop` and `sgd` are for neural models, and unused."""
+        examples = list(examples)
+        validate_examples(examples, f"{type(self).__name__}.update")
+        losses = {} if losses is None else losses
+        mistakes = self._update(Batch(example.reference for example in examples))
+        losses[self.name] = losses.get(self.name, 0.0) + mistakes
+        return losses
+
+    def _update(self, gold: Batch) -> int:
+        if not self.teaches(gold):
+            return 0
+        mistakes = self.learn(gold)
+        if self.HELPER and not self.model.borrowed:
+            self.helper._update(gold)
+        return mistakes
+
+
+class _Untrained(WeightsError):
+    pass
+
+
+class _Mismatch(WeightsError):
+    pass
+
+
+def _override(settings: Settings, tuned: Mapping[str, Any]) -> Settings:
+    for name in tuned.keys() - set(_TUNED):
+        raise SettingError(f"There is no setting {name!r}. See docs/components.md for the list.")
+    return replace(settings, **{name: value for name, value in tuned.items() if value is not None})
+
+
+def _check_templates(templates: Any) -> Any:
+    items = templates if isinstance(templates, list | tuple) else [templates]
+    if not all(isinstance(item, str) for item in items):
+        raise SettingError(
+            f'templates is {templates!r}. Give the name of a set, such as "default", or a list of '
+            "such names and templates."
+        )
+    return templates
+
+
+def _before(component: BeamPipe, nlp: Language) -> Iterator[Any]:
+    for _, pipe in nlp.pipeline:
+        if pipe is component:
+            return
+        yield pipe

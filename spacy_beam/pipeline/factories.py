@@ -1,0 +1,76 @@
+"""The names under which spaCy knows the components.
+
+Every `spacy.blank()` on the machine imports this module, so a component's own module, and numba
+with it, is imported only when that component is made. A setting of None means the tuned value,
+which stands beside the task's templates.
+"""
+
+from collections.abc import Callable
+from inspect import Parameter, Signature
+from typing import Any
+
+from spacy.language import Language
+from spacy.pipeline import Pipe
+
+COMMON: dict[str, Any] = {
+    "beam_width": None,
+    "threads": 1,
+    "templates": "default",
+    "update_rule": None,
+    "margin": None,
+    "dropout": None,
+    "max_weights": None,
+}
+
+
+def _factory(name: str, settings: dict[str, Any] | None = None, **meta: Any) -> Callable[..., Any]:
+    """Register a function that takes the COMMON settings, and these, as keywords."""
+    defaults = {**COMMON, **(settings or {})}
+
+    def register(make: Any) -> Any:
+        # spaCy checks a config's keys against the signature. The components check the values.
+        names = ["nlp", "name", *defaults]
+        kind = Parameter.POSITIONAL_OR_KEYWORD
+        make.__signature__ = Signature([Parameter(key, kind, annotation=Any) for key in names])
+        return Language.factory(name, default_config=defaults, func=make, **meta)
+
+    return register
+
+
+@_factory(
+    "beam_sent",
+    assigns=["token.is_sent_start", "doc.sents"],
+    default_score_weights={"sents_f": 1.0, "sents_p": None, "sents_r": None},
+)
+def make_senter(nlp: Language, name: str, **settings: Any) -> Pipe:
+    from .senter import BeamSenter
+
+    return BeamSenter(nlp.vocab, name, **settings)
+
+
+@_factory(
+    "beam_tag",
+    assigns=["token.tag", "token.pos", "token.morph"],
+    default_score_weights={
+        "tag_acc": 0.4,
+        "pos_acc": 0.4,
+        "morph_acc": 0.2,
+        "morph_per_feat": None,
+    },
+)
+def make_tagger(nlp: Language, name: str, **settings: Any) -> Pipe:
+    from .tagger import BeamTagger
+
+    return BeamTagger(nlp.vocab, name, **settings)
+
+
+@_factory(
+    "beam_dep",
+    settings={"algorithm": "combined"},
+    assigns=["token.dep", "token.head", "token.is_sent_start", "doc.sents"],
+    default_score_weights={"dep_uas": 0.5, "dep_las": 0.5, "dep_las_per_type": None},
+)
+def make_parser(nlp: Language, name: str, **settings: Any) -> Pipe:
+    from .parser import BeamParser
+
+    return BeamParser(nlp.vocab, name, **settings)

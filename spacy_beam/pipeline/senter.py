@@ -1,0 +1,41 @@
+"""`beam_sent`: sentence boundaries."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+from spacy.pipeline.senter import senter_score
+from spacy.training import Example
+
+from ..tasks.senter import NOTATION, Senter
+from ..tasks.words import Lookup
+from .batch import SENT_START, Batch
+from .component import BeamPipe
+
+
+class BeamSenter(BeamPipe):
+    """Settles the boundaries that a Doc leaves open. A blank line always ends a sentence."""
+
+    FACTORY = "beam_sent"
+    TASK = Senter
+    WRITES = (SENT_START,)
+
+    def resolve(self, templates: str | Sequence[str]) -> list[str]:
+        return NOTATION.resolve(templates)
+
+    def teaches(self, gold: Batch) -> bool:
+        return bool((gold.boundaries == -1).any() or (gold.boundaries == 1).sum() > len(gold.docs))
+
+    def untrained(self, gold: Batch, clusters: Lookup) -> Senter:
+        return Senter.untrained(self.templates, clusters)
+
+    def learn(self, gold: Batch) -> int:
+        return self.task.learn(*gold.paragraphs(), self.settings, self.model.random)
+
+    def annotate(self, batch: Batch) -> None:
+        if not batch.boundaries.all():
+            batch.set_boundaries(self.task.predict(*batch.paragraphs(), self.settings))
+
+    def score(self, examples: Iterable[Example], **settings: Any) -> dict[str, Any]:
+        return senter_score(examples, **settings)

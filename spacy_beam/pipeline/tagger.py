@@ -1,0 +1,105 @@
+"""`beam_tag`: tags, parts of speech and morphology."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+from spacy.pipeline.morphologizer import morphologizer_score
+from spacy.pipeline.tagger import tagger_score
+from spacy.training import Example
+
+from ..engine.compiler import Array
+from ..tasks.tagger import NOTATION, Tagger, Tags, untagged
+from ..tasks.words import FORM, Lookup, Words
+from .batch import TAG_COLUMNS, Batch
+from .component import BeamPipe
+from .senter import BeamSenter
+
+_WHITESPACE = ("_SP", "SPACE", "_")  # As spaCy's own pipelines tag it.
+
+
+class BeamTagger(BeamPipe):
+    """Fills in what a token lacks of `tag_`, `pos_` and `morph`, in keeping with what it has."""
+
+    FACTORY = "beam_tag"
+    TASK = Tagger
+    HELPER = BeamSenter
+    WRITES = TAG_COLUMNS
+
+    @property
+    def labels(self) -> tuple[str, ...]:
+        """The tags; or the parts of speech, if the treebank had no other tags."""
+        if not self.has_weights():
+            return ()
+        return tuple(sorted({tag or pos for tag, pos, _ in self.task.labels.items} - {""}))
+
+    def resolve(self, templates: str | Sequence[str]) -> list[str]:
+        return NOTATION.resolve(templates)
+
+    def teaches(self, gold: Batch) -> bool:
+        return len(_tagged(gold)[1].ids) > 0
+
+    def untrained(self, gold: Batch, clusters: Lookup) -> Tagger:
+        # As the helper of a parser whose treebank has no tags, it has one label: the empty one.
+        words = gold.sentences()
+        corpus = _tagged(gold) if self.teaches(gold) else (words, untagged(len(words.ids)))
+        return Tagger.untrained(self.templates, clusters, *corpus)
+
+    def learn(self, gold: Batch) -> int:
+        return self.task.learn(*_tagged(gold), self.settings, self.model.random)
+
+    def annotate(self, batch: Batch) -> None:
+        self.tag(batch)
+
+    def tag(self, batch: Batch) -> tuple[Words, Array]:
+        """Annotate the batch. Returns its sentences, and each word's label in this tag set."""
+        self.helper.annotate(batch)
+        words, items = batch.sentences(), self.task.labels.items
+        labels = self.task.predict(words, batch.tags(), self.settings)
+        if not batch.table[:, TAG_COLUMNS].all():
+            fields = zip(TAG_COLUMNS, zip(*items, strict=True), _WHITESPACE, strict=True)
+            for column, names, whitespace in fields:
+                batch.complete(column, batch.intern(names, labels), whitespace * any(names))
+        return words, labels
+
+    def score(self, examples: Iterable[Example], **settings: Any) -> dict[str, Any]:
+        return {**tagger_score(examples, **settings), **morphologizer_score(examples, **settings)}
+
+
+class UnseenTags:
+    """Tags for a parser to train on, each from a tagger that had not learned from that sentence."""
+
+    def __init__(self) -> None:
+        self._labels: dict[bytes, Array] = {}
+
+    def jackknife(self, tagger: BeamTagger, gold: Batch) -> None:
+        """For the corpus that training begins with."""
+        words, tags = _tagged(gold)
+        labels = tagger.task.jackknife(words, tags, tagger.settings, np.random.default_rng(0))
+        self._labels = dict(zip(_keys(words), np.split(labels, words.starts[1:-1]), strict=False))
+
+    def get(self, tagger: BeamTagger, words: Words) -> Array:
+        """The words' labels. A new sentence is tagged now, and keeps those tags from then on."""
+        keys = _keys(words)
+        is_new = np.array([key not in self._labels for key in keys])
+        if is_new.any():
+            new = words.select(is_new)[0]
+            labels = tagger.task.predict(new, untagged(len(new.ids)), tagger.settings)
+            self._labels.update(zip(_keys(new), np.split(labels, new.starts[1:-1]), strict=True))
+        return np.concatenate([self._labels[key] for key in keys])
+
+
+def _keys(words: Words) -> list[bytes]:
+    forms = words.types[words.ids, FORM]
+    return [forms[first:end].tobytes() for first, end in pairwise(words.starts.tolist())]
+
+
+def _tagged(gold: Batch) -> tuple[Words, Tags]:
+    """The sentences in which every word is tagged."""
+    words, tags = gold.sentences(), gold.tags()
+    is_tagged = np.array([bool(tag or pos) for tag, pos, _ in tags.distinct])[tags.ids]
+    words, chosen = words.select(words.where_all(is_tagged))
+    return words, tags.select(chosen)

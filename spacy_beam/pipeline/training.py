@@ -1,0 +1,50 @@
+"""Functions that the training configs name."""
+
+from collections.abc import Callable, Iterable, Iterator
+from itertools import pairwise
+from typing import TypeVar
+
+from spacy.util import load_language_data, registry
+
+from ..errors import SettingError
+
+Item = TypeVar("Item")
+
+
+@registry.batchers("spacy_beam.batch_by_share.v1")
+def batch_by_share(steps_per_epoch: int) -> Callable[[Iterable[Item]], Iterator[list[Item]]]:
+    """Cut each epoch into this many batches.
+
+    spaCy evaluates and stops by steps, and the perceptron's schedule is in epochs. With this, one
+    config suits a corpus of any size. The perceptron updates after every sentence all the same.
+    """
+    if not isinstance(steps_per_epoch, int) or steps_per_epoch < 1:
+        raise SettingError(
+            f"steps_per_epoch is {steps_per_epoch!r}. Set it to a whole number, 1 or more."
+        )
+
+    def batches(examples: Iterable[Item]) -> Iterator[list[Item]]:
+        epoch = list(examples)
+        cuts = (len(epoch) * step // steps_per_epoch for step in range(steps_per_epoch + 1))
+        return (epoch[first:end] for first, end in pairwise(cuts) if end > first)
+
+    return batches
+
+
+@registry.misc("spacy_beam.Clusters.v1")
+def load_clusters(lang: str) -> dict[str, int]:
+    """The Brown clusters that the package spacy-lookups-data has for a language."""
+    if not registry.lookups.get_entry_point("en"):
+        raise SettingError(
+            "This config takes word clusters from spacy-lookups-data, which is not installed. Run "
+            "`pip install spacy-lookups-data` (the extra `train`), or use the config `ud`."
+        )
+    tables = registry.lookups.get_all()
+    having = sorted(name for name in tables if "lexeme_cluster" in tables[name])
+    if lang not in having:
+        raise SettingError(
+            f"spacy-lookups-data has no word clusters for {lang!r}, only for {', '.join(having)}. "
+            "Use the config `ud`, which needs none."
+        )
+    paths = load_language_data(tables[lang]["lexeme_cluster"])
+    return {word: path for word, path in paths.items() if path}  # type: ignore[union-attr]
