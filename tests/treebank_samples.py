@@ -23,9 +23,9 @@ def table(text):
     return "\n".join(row(line) if line[:1] not in "#" else line for line in lines) + "\n\n"
 
 
-def source(data, encoding=None):
+def source(data, encoding=None, name="train.conllu"):
     data = data.encode() if isinstance(data, str) else data
-    return Input("train.conllu", io.BufferedReader(io.BytesIO(data)), encoding)
+    return Input(name, io.BufferedReader(io.BytesIO(data)), encoding)
 
 
 def read(text, **options):
@@ -67,6 +67,25 @@ FRENCH = table("""
     6 . . PUNCT _ _ 2 punct
 """)
 
+UD1 = table("""
+    1 No _ DET _ _ 2 neg
+    2 cat _ NOUN _ _ 5 nsubjpass
+    3 was _ AUX _ _ 5 auxpass
+    4 not _ PART _ _ 5 neg
+    5 given _ VERB _ _ 0 root
+    6 milk _ NOUN _ _ 5 dobj
+    7 and _ CONJ _ _ 6 cc
+    8 today _ NOUN _ _ 5 nmod:tmod
+""")
+
+SEGMENTED = (
+    "我们 今天 去 图书馆 看 书 。\n他 的 朋友 在 北京 工作 。\n这 是 一 个 很 好 的 问题 。\n"
+)
+TRADITIONAL = (
+    "我們 今天 去 圖書館 看 書 。\n他 的 朋友 在 台北 工作 。\n這 是 一 個 很 好 的 問題 。\n"
+)
+TAGGED = "我们/PN 看/VV 书/NN 。/PU\n朋友/NN 在/P 北京/NR 工作/VV 。/PU\n"
+
 
 @st.composite
 def sentences(draw):
@@ -88,4 +107,4 @@ def sentences(draw):
         else:
             words[start].misc = misc
         start = end
-    return Sentence(words, ["# sent_id = any"], multiwords)
+    return Sentence(words, ["# sent_id = any"], multiwords, verbatim=True)

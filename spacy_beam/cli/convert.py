@@ -1,5 +1,6 @@
-"""Convert between CoNLL-U, .spacy and plain text.
+"""Convert between CoNLL-U, brackets, .spacy, word/TAG and plain text.
 
+Trees become dependencies by head rules.
 Raw text is cut into words by spaCy's tokenizer, and into sentences by punctuation.
 """
 
@@ -7,21 +8,16 @@ from argparse import ArgumentParser, Namespace
 from collections.abc import Iterable, Iterator
 
 from ..corpus import formats
-from ..corpus.files import STANDARD_STREAM, Input, open_output
+from ..corpus.files import STANDARD_STREAM, open_output
 from ..corpus.sentence import Sentence
+from ..corpus.treebank import Part
 from ..errors import SettingError
-from .options import add_files, open_files
+from .options import add_files, read_files
 from .progress import count_words
 
 
 def add_arguments(parser: ArgumentParser) -> None:
     add_files(parser)
-    parser.add_argument(
-        "-f",
-        "--format",
-        choices=formats.FORMATS,
-        help="of the output (default: by its extension; conllu on stdout)",
-    )
     parser.add_argument(
         "--lang", default="xx", help="whose tokenizer cuts raw text (default: xx, any language)"
     )
@@ -29,7 +25,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def run(options: Namespace) -> None:
     output_format = _output_format(options)
-    sentences = _read(open_files(options), options)
+    sentences = _sentences(read_files(options), options.lang)
     with open_output(options.output) as stream:
         output_format.write(count_words(sentences, "Converting", output=options.output), stream)
 
@@ -45,13 +41,12 @@ def _output_format(options: Namespace) -> formats.Format:
     return formats.FORMATS[name]
 
 
-def _read(inputs: Iterable[tuple[Input, formats.Format]], options: Namespace) -> Iterator[Sentence]:
+def _sentences(parts: Iterable[Part], language: str) -> Iterator[Sentence]:
     nlp = None
-    for source, form in inputs:
-        if form.read:
-            yield from form.read(source, options.skip_invalid)
-        elif form.read_passages:
+    for part in parts:
+        yield from part.sentences
+        if formats.FORMATS[part.format].read_passages:
             from . import analysis, models
 
-            nlp = nlp or models.blank(options.lang)
-            yield from analysis.analyse_text(nlp, form.read_passages(source))
+            nlp = nlp or models.blank(language)
+            yield from analysis.analyse_text(nlp, part.passages)

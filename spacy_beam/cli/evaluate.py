@@ -1,34 +1,35 @@
-"""Score a pipeline, or a file of predictions, as the CoNLL 2018 shared task did.
+"""Score a pipeline, or a file of predictions: words, tags, dependencies and brackets.
 
-A pipeline is scored twice: from the treebank's raw paragraphs, and from its words and sentences.
+A pipeline is scored from the gold's raw text, and from its words and sentences.
 """
 
 import json
 from argparse import ArgumentParser, Namespace
-from collections.abc import Iterator
 from dataclasses import replace
-from itertools import chain
-from pathlib import Path
 
-from ..corpus import formats
-from ..corpus.files import STANDARD_STREAM, open_inputs, open_output
-from ..corpus.sentence import SENTENCES_PER_DOC, Sentence, Word, join_text, paragraphs
-from ..corpus.text import Passage
-from ..errors import InputError, SettingError
-from ..scoring.conll18 import Score, score
+from ..corpus.files import STANDARD_STREAM, write_text
+from ..corpus.sentence import Sentence, is_unspaced
+from ..corpus.treebank import Reader
+from ..errors import SettingError
+from ..scoring.summary import Summary, annotated_columns, summarise
 from .options import add_model, add_reading
-from .progress import count_words
+from .trial import STARTS, Trial, is_file
 
-_TITLES = {"text": "From raw text", "words": "From given words", "file": "Predictions"}
-
-_Results = dict[str, dict[str, Score]]
+_TITLES = {**STARTS, "file": "Predictions"}
 
 
 def add_arguments(parser: ArgumentParser) -> None:
-    add_model(parser, also="; or a CoNLL-U or .spacy file of predictions")
-    parser.add_argument("gold", metavar="GOLD", help="a CoNLL-U or .spacy file, or a folder")
+    add_model(parser, also="; or a file of predictions")
+    parser.add_argument("gold", metavar="GOLD", help="an annotated file, or a folder")
     parser.add_argument(
-        "--from", dest="start", choices=("text", "words"), help="score one way (default: both)"
+        "--from",
+        dest="starts",
+        action="append",
+        choices=STARTS,
+        help="raw paragraphs, raw sentences or given words (default: those that suit the gold)",
+    )
+    parser.add_argument(
+        "--known", metavar="FILE", help="the training corpus or a word list, to score unseen words"
     )
     parser.add_argument(
         "-o", "--output", metavar="FILE", help="also write JSON; with -, print it instead"
@@ -37,92 +38,49 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(options: Namespace) -> None:
-    if options.gold_tags and options.start == "text":
-        raise SettingError("--gold-tags needs given words. Leave out --from text.")
-    files = _read(options.gold, options)
-    if options.model == STANDARD_STREAM or Path(options.model).is_file():
-        results = _score_file(files, options)
-    else:
-        results = _score_pipeline(files, options)
+    results = evaluate(options)
     if options.output != STANDARD_STREAM:
-        _write("\n".join(_table(*each) for each in results.items()), STANDARD_STREAM)
+        tables = (summary.to_text(_TITLES[name]) for name, summary in results.items())
+        write_text("\n".join(tables), STANDARD_STREAM)
     if options.output:
-        _write(_as_json(results), options.output)
+        plain = {name: summary.to_dict() for name, summary in results.items()}
+        write_text(json.dumps(plain, indent=2) + "\n", options.output)
 
 
-def _read(path: str, options: Namespace) -> list[list[Sentence]]:
-    """The sentences of each file."""
-    sources = open_inputs([path], formats.extensions(formats.TREEBANKS), options.encoding)
-    files = [list(formats.read_treebank(source, options.skip_invalid)) for source in sources]
-    if not any(files):
-        raise InputError(f"{path}: there are no sentences in it. Name a CoNLL-U or .spacy file.")
-    return files
+def evaluate(options: Namespace) -> dict[str, Summary]:
+    """The scores for each start."""
+    if options.gold_tags and set(options.starts or ()) - {"words"}:
+        raise SettingError("--gold-tags needs given words. Leave out --from.")
+    trial = Trial(options)
+    known = _known_words(options.known, trial.reader) if options.known else None
 
+    def score(system: list[Sentence]) -> Summary:
+        gold, system = trial.in_one_version(system)
+        return summarise(gold, system, known)
 
-def _score_file(files: list[list[Sentence]], options: Namespace) -> _Results:
-    if options.start or options.gold_tags or options.beam_width or options.threads:
+    if not is_file(options.model):
+        nlp = trial.load(options.model)
+        starts = options.starts or (["words"] if options.gold_tags else _suitable(trial.gold))
+        return {start: score(trial.predict(nlp, start, STARTS[start])) for start in starts}
+    if options.starts or options.gold_tags or options.beam_width or options.threads:
         raise SettingError(
             f"{options.model}: this is a file of predictions, so nothing is parsed. "
             "Leave out --from, --gold-tags, --beam-width and --threads."
         )
-    return {"file": score(chain(*files), chain(*_read(options.model, options)))}
+    return {"file": score(trial.read(options.model))}
 
 
-def _score_pipeline(files: list[list[Sentence]], options: Namespace) -> _Results:
-    from . import analysis, models
-
-    nlp = models.load(options.model, options.beam_width, options.threads)
-    gold = list(chain(*files))
-    questions = (_without_answers(sentence, options.gold_tags) for sentence in gold)
-    predictions = {
-        "text": analysis.analyse_text(nlp, chain(*map(_raw_paragraphs, files))),
-        "words": analysis.analyse_words(nlp, questions, options.gold_tags),
-    }
-    start = "words" if options.gold_tags else options.start
-    total = sum(len(sentence.words) for sentence in gold)
-    return {
-        name: score(gold, count_words(sentences, _TITLES[name], total=total))
-        for name, sentences in predictions.items()
-        if start in (None, name)
-    }
+def _suitable(gold: list[Sentence]) -> list[str]:
+    """Segmenters are scored from raw sentences, and bare words leave nothing else to score."""
+    if not is_unspaced(word.form for sentence in gold for word in sentence.words):
+        return ["text", "words"]
+    return list(STARTS) if annotated_columns(gold) else ["sentences"]
 
 
-def _raw_paragraphs(sentences: list[Sentence]) -> Iterator[Passage]:
-    is_marked = any(sentence.starts_paragraph for sentence in sentences[1:])
-    for group in paragraphs(sentences, None if is_marked else SENTENCES_PER_DOC):
-        yield Passage(join_text(group))
-
-
-def _without_answers(sentence: Sentence, keep_tags: bool) -> Sentence:
-    """A column that the pipeline does not predict must not score by showing through."""
-    words = [
-        Word(word.form, upos=word.upos, xpos=word.xpos, feats=word.feats)
-        if keep_tags
-        else Word(word.form)
-        for word in sentence.words
-    ]
-    return replace(sentence, words=words)
-
-
-def _table(name: str, scores: dict[str, Score]) -> str:
-    lines = [f"{_TITLES[name]:<18}{'Precision':>10}{'Recall':>10}{'F1':>10}"]
-    for metric, each in scores.items():
-        cells = (f"{100 * value:10.2f}" for value in (each.precision, each.recall, each.f))
-        lines.append(f"{metric:<18}{''.join(cells)}")
-    return "\n".join(lines) + "\n"
-
-
-def _as_json(results: _Results) -> str:
-    plain = {
-        name: {
-            metric: {"p": each.precision, "r": each.recall, "f": each.f, **each._asdict()}
-            for metric, each in scores.items()
-        }
-        for name, scores in results.items()
-    }
-    return json.dumps(plain, indent=2) + "\n"
-
-
-def _write(text: str, path: str) -> None:
-    with open_output(path) as stream:
-        stream.write(text.encode())
+def _known_words(path: str, reader: Reader) -> set[str]:
+    """A file that is no corpus is a list, whose every word is known."""
+    known: set[str] = set()
+    for part in replace(reader, format=None, annotated=False).read([path]):
+        known.update(word.form for sentence in part.sentences for word in sentence.words)
+        known.update(word for passage in part.passages for word in passage.text.split())
+    return known

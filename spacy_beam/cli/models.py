@@ -10,19 +10,33 @@ from spacy.language import Language
 from .. import bundled
 from ..errors import BeamError, SettingError, WeightsError
 
-_PARSERS = ("beam_dep", "beam_con")
+# --beam-width goes to the first of these groups that the pipeline has.
+_SEARCHERS = ("beam_dep", "beam_con"), ("beam_seg", "beam_joint", "beam_tag")
 # spaCy has two factories of its own with our prefix.
 _NOT_OURS = ("beam_parser", "beam_ner")
 
 
-def load(model: str, beam_width: int | None = None, threads: int | None = None) -> Language:
-    """A bundled pipeline, a folder or a package, with the run-time settings that were given."""
+def load(
+    model: str,
+    beam_width: int | None = None,
+    threads: int | None = None,
+    *,
+    arcs: bool = True,
+    trees: bool = True,
+) -> Language:
+    """A bundled pipeline, a folder or a package, with the run-time settings that were given.
+
+    A parser whose `arcs` or `trees` are not wanted is left out, if the rest can do without it.
+    """
     folder = _find(model)
     try:
+        factories = _factories(folder)
         overrides = _overrides(folder, beam_width, threads)
         # A package goes by its name, so that its own code is imported.
         is_package = model not in bundled.names() and folder != Path(model)
-        nlp = spacy.load(model if is_package else folder, config=overrides)
+        nlp = spacy.load(
+            model if is_package else folder, config=overrides, exclude=_idle(factories, arcs, trees)
+        )
     except BeamError:
         raise
     except Exception as error:  # Any component may fail to load, in any way.
@@ -70,13 +84,29 @@ def _find(model: str) -> Path:
     )
 
 
-def _overrides(folder: Path, beam_width: int | None, threads: int | None) -> dict[str, int]:
+def _factories(folder: Path) -> dict[str, str]:
     components = spacy.util.load_config(folder / "config.cfg")["components"]
-    factories = {name: block.get("factory", "") for name, block in components.items()}
+    return {name: block.get("factory", "") for name, block in components.items()}
+
+
+def _idle(factories: dict[str, str], arcs: bool, trees: bool) -> list[str]:
+    """The components whose work would be thrown away."""
+    present = set(factories.values())
+    has_tags = "beam_sent" in present and not present.isdisjoint({"beam_tag", "beam_joint"})
+    is_idle = {
+        "beam_dep": not arcs and has_tags,
+        "beam_con": not trees and ("beam_dep" in present if arcs else has_tags),
+    }
+    return [name for name, factory in factories.items() if is_idle.get(factory)]
+
+
+def _overrides(folder: Path, beam_width: int | None, threads: int | None) -> dict[str, int]:
+    factories = _factories(folder)
     ours = [name for name, f in factories.items() if f.startswith("beam_") and f not in _NOT_OURS]
-    parsers = [name for name in ours if factories[name] in _PARSERS]
+    groups = ([name for name in ours if factories[name] in group] for group in _SEARCHERS)
+    wide = next(filter(None, groups), [])
     overrides: dict[str, int] = {}
-    for setting, value, names in ("beam_width", beam_width, parsers), ("threads", threads, ours):
+    for setting, value, names in ("beam_width", beam_width, wide), ("threads", threads, ours):
         if value is None:
             continue
         if not names:

@@ -2,21 +2,26 @@
 
 import sys
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
-from ..corpus import formats
-from ..corpus.files import STANDARD_STREAM, Input, open_inputs
+from ..corpus import formats, relations
+from ..corpus.files import STANDARD_STREAM
+from ..corpus.treebank import Part, Reader
 from ..errors import InputError
 
 
 def add_model(parser: ArgumentParser, also: str = "") -> None:
     parser.add_argument(
-        "model", metavar="MODEL", help=f"a bundled pipeline (en), a folder or a package{also}"
+        "model", metavar="MODEL", help=f"a bundled pipeline (en, zh), a folder or a package{also}"
     )
+    add_prediction(parser)
+
+
+def add_prediction(parser: ArgumentParser) -> None:
     parser.add_argument(
-        "--beam-width", type=_positive, metavar="N", help="the parser's beam: wider is slower"
+        "--beam-width", type=positive, metavar="N", help="the parser's beam: wider is slower"
     )
-    parser.add_argument("--threads", type=_positive, metavar="N", help="threads to predict with")
+    parser.add_argument("--threads", type=positive, metavar="N", help="threads to predict with")
     parser.add_argument(
         "--gold-tags", action="store_true", help="give the pipeline the tags of given words too"
     )
@@ -27,36 +32,60 @@ def add_files(parser: ArgumentParser) -> None:
         "files", nargs="*", default=[], metavar="FILE", help="files or folders (default: stdin)"
     )
     parser.add_argument(
-        "-i",
-        "--input-format",
-        choices=formats.FORMATS,
-        help="text: blank lines part paragraphs; lines: a sentence a line; words: the same, cut "
-        "into words (default: spacy or conllu if the file is one, else text)",
-    )
-    parser.add_argument(
         "-o", "--output", default=STANDARD_STREAM, metavar="FILE", help="(default: stdout)"
     )
-    add_reading(parser)
-
-
-def add_reading(parser: ArgumentParser) -> None:
-    parser.add_argument("--encoding", metavar="NAME", help="of the input (default: UTF-8)")
     parser.add_argument(
-        "--skip-invalid", action="store_true", help="leave out invalid CoNLL-U sentences"
+        "-f",
+        "--format",
+        choices=formats.FORMATS,
+        help="of the output (default: by its extension; conllu on stdout)",
+    )
+    add_reading(parser, formats.READABLE)
+
+
+def add_reading(parser: ArgumentParser, names: Sequence[str] = formats.ANNOTATED) -> None:
+    parser.add_argument(
+        "-i",
+        "--input-format",
+        choices=names,
+        help="(default: by the content) words and tagged have a sentence a line, cut into words or "
+        "word/TAG" + "; lines, a raw sentence a line; text, raw paragraphs" * ("text" in names),
+    )
+    parser.add_argument(
+        "--encoding", metavar="NAME", help="of the input (default: UTF-8; GB and Big5 are told)"
+    )
+    parser.add_argument("--skip-invalid", action="store_true", help="leave out invalid sentences")
+    parser.add_argument(
+        "--relations", choices=relations.CHOICES, help="ud2 gives UD v1's relations their v2 names"
+    )
+    parser.add_argument(
+        "--head-rules",
+        metavar="RULES",
+        help="turn trees into dependencies by collins, yamada-matsumoto, zhang-clark or a file "
+        "(default: the rules that fit)",
     )
 
 
-def open_files(options: Namespace) -> Iterator[tuple[Input, formats.Format]]:
-    """The inputs that `add_files` asked for, each with its format."""
+def make_reader(options: Namespace, *, annotated: bool = True) -> Reader:
+    """The reader that `add_reading` asked for."""
+    return Reader(
+        options.input_format,
+        options.encoding,
+        options.skip_invalid,
+        options.relations or "keep",
+        options.head_rules,
+        annotated,
+    )
+
+
+def read_files(options: Namespace) -> Iterator[Part]:
+    """The inputs that `add_files` asked for."""
     if not options.files and sys.stdin.isatty():
         raise InputError("There is no input. Name a file, pipe text in, or pass - to type it.")
-    name = options.input_format
-    extensions = formats.extensions([name] if name else formats.FORMATS)
-    sources = open_inputs(options.files or [STANDARD_STREAM], extensions, options.encoding)
-    return ((each, formats.FORMATS[name] if name else formats.detect(each)) for each in sources)
+    return make_reader(options, annotated=False).read(options.files or [STANDARD_STREAM])
 
 
-def _positive(value: str) -> int:
+def positive(value: str) -> int:
     if not value.isdecimal() or int(value) < 1:
         raise ArgumentTypeError(f"{value!r} is not a whole number, 1 or more")
     return int(value)

@@ -1,15 +1,15 @@
 """Reads and writes CoNLL-U, keeping comments, ranges, empty nodes and every column."""
 
-import logging
 import re
 from collections.abc import Iterable, Iterator
-from functools import lru_cache
-from itertools import chain, count, islice
+from dataclasses import replace
+from functools import lru_cache, partial
+from itertools import chain, count
 from typing import BinaryIO
 
-from ..errors import InputError
+from .faults import Fault, parse_each
 from .files import Input
-from .sentence import BLANK, NO_SPACE, Multiword, Sentence, Word
+from .sentence import BLANK, NO_SPACE, Multiword, Sentence, Word, with_spacing
 
 COLUMNS = ("ID", "FORM", "LEMMA", "UPOS", "XPOS", "FEATS", "HEAD", "DEPREL", "DEPS", "MISC")
 # CONJ is what UD v1 called CCONJ.
@@ -22,24 +22,9 @@ _NUMBER = re.compile(r"[0-9]{1,9}")
 _RANGE = re.compile(r"([0-9]{1,9})-([0-9]{1,9})")
 _FEATURES = re.compile(r"_|[^=|]+=[^=|]+(\|[^=|]+=[^=|]+)*")
 _FIRST_LINE = re.compile(r"#\s*(sent_id|text|global\.columns)\s*=|\s*[0-9][0-9.-]*(\t[^\t]*){7}")
-# Thai, Lao, Tibetan, Burmese, Khmer, kana and Han.
-_UNSPACED_SCRIPT = re.compile(
-    "[\u0e00-\u109f\u1780-\u17ff\u3040-\u30ff\u3400-\u9fff\uf900-\ufaff\U00020000-\U0003ffff]"
-)
-_SPACING_SAMPLE = 100
 _BREAKS = re.compile(r"[\t\n\r\v\f\x1c-\x1e\x85\u2028\u2029]")
 
 _Block = list[tuple[int, str]]
-
-logger = logging.getLogger(__name__)
-
-
-class _Fault(Exception):
-    """What is wrong with a sentence, and on which line."""
-
-    def __init__(self, line: int, cause: str) -> None:
-        self.line = line
-        self.cause = cause
 
 
 def looks_like(source: Input) -> bool:
@@ -50,41 +35,8 @@ def looks_like(source: Input) -> bool:
 
 def read(source: Input, skip_invalid: bool = False) -> Iterator[Sentence]:
     """The sentences of a file, one at a time. Tags and heads may be missing."""
-    sentences = _read_valid(source, skip_invalid)
-    sample = list(islice(sentences, _SPACING_SAMPLE))
-    spaced = not _is_unspaced(sample)
-    for sentence in chain(sample, sentences):
-        sentence.spaced = spaced
-        yield sentence
-
-
-def _is_unspaced(sample: list[Sentence]) -> bool:
-    """Old Chinese treebanks have no `SpaceAfter`, and spaces would give their words away."""
-    words = [word for sentence in sample for word in sentence.words]
-    if any(NO_SPACE in word.misc for word in words):
-        return False
-    forms = [word.form for word in words if word.form[0].isalpha()]
-    return 2 * sum(bool(_UNSPACED_SCRIPT.match(form)) for form in forms) > len(forms)
-
-
-def _read_valid(source: Input, skip_invalid: bool) -> Iterator[Sentence]:
-    skipped, first = 0, ""
-    for block in _blocks(source):
-        try:
-            sentence = _parse(block)
-        except _Fault as fault:
-            message = f"{source.name}:{fault.line}: {fault.cause}."
-            if not skip_invalid:
-                raise InputError(
-                    f"{message} Fix the line, or pass --skip-invalid to leave such sentences out "
-                    "(in training, --corpora.train.skip_invalid or --corpora.dev.skip_invalid)."
-                ) from None
-            skipped, first = skipped + 1, first or message
-        else:
-            sentence.place = f"{source.name}:{block[0][0]}"
-            yield sentence
-    if skipped:
-        logger.warning("Invalid sentences left out: %d. The first is at %s", skipped, first)
+    parse = partial(_parse, source.name)
+    return with_spacing(parse_each(source.name, _blocks(source), parse, skip_invalid))
 
 
 def _blocks(source: Input) -> Iterator[_Block]:
@@ -100,14 +52,14 @@ def _blocks(source: Input) -> Iterator[_Block]:
             block, has_rows = [], False
 
 
-def _parse(block: _Block) -> Sentence:
-    sentence = Sentence([])
+def _parse(name: str, block: _Block) -> Sentence:
+    sentence = Sentence([], place=f"{name}:{block[0][0]}", verbatim=True)
     word_lines: list[int] = []
     range_line = 0
     for number, line in block:
         if line[0] == "#":
             if word_lines:
-                raise _Fault(
+                raise Fault(
                     number, "this comment is inside a sentence; a blank line may be missing"
                 )
             sentence.comments.append(line)
@@ -124,11 +76,11 @@ def _parse(block: _Block) -> Sentence:
             sentence.empty_nodes.setdefault(position, []).append(columns)
         else:
             hint = "; a blank line may be missing" if columns[0] == "1" else ""
-            raise _Fault(number, f"the ID is {columns[0]!r} where {position + 1} is due{hint}")
+            raise Fault(number, f"the ID is {columns[0]!r} where {position + 1} is due{hint}")
     if sentence.multiwords and sentence.multiwords[-1].end > len(word_lines):
-        raise _Fault(range_line, f"this range ends after the sentence's {len(word_lines)} words")
+        raise Fault(range_line, f"this range ends after the sentence's {len(word_lines)} words")
     if not word_lines:
-        raise _Fault(block[0][0], "this sentence has no words")
+        raise Fault(block[0][0], "this sentence has no words")
     _check_tree(sentence.words, word_lines)
     return sentence
 
@@ -137,20 +89,20 @@ def _split(number: int, line: str) -> list[str]:
     columns = [column.strip() for column in line.split("\t")]
     if len(columns) != len(COLUMNS):
         found = f"{len(columns)} columns" if len(columns) > 1 else "no tabs"
-        raise _Fault(number, f"this line has {found}, and CoNLL-U has 10 columns parted by tabs")
+        raise Fault(number, f"this line has {found}, and CoNLL-U has 10 columns parted by tabs")
     if "" in columns:
-        raise _Fault(number, f"the {COLUMNS[columns.index('')]} column is empty, and must hold _")
+        raise Fault(number, f"the {COLUMNS[columns.index('')]} column is empty, and must hold _")
     return columns
 
 
 def _parse_word(number: int, columns: list[str]) -> Word:
     _, form, lemma, upos, xpos, feats, head, deprel, deps, misc = columns
     if upos not in UNIVERSAL_TAGS and upos != BLANK:
-        raise _Fault(number, f"{upos!r} is not a universal tag, so it belongs in the XPOS column")
+        raise Fault(number, f"{upos!r} is not a universal tag, so it belongs in the XPOS column")
     if not _are_features(feats):
-        raise _Fault(number, f"the features {feats!r} are not of the form Case=Nom|Number=Sing")
+        raise Fault(number, f"the features {feats!r} are not of the form Case=Nom|Number=Sing")
     if head != BLANK and not _NUMBER.fullmatch(head):
-        raise _Fault(number, f"the head {head!r} is not a word's number, 0 or _")
+        raise Fault(number, f"the head {head!r} is not a word's number, 0 or _")
     known_head = None if head == BLANK else int(head)
     return Word(form, lemma, upos, xpos, feats, known_head, deprel, deps, misc)
 
@@ -164,11 +116,11 @@ def _parse_range(number: int, columns: list[str], sentence: Sentence) -> Multiwo
     start = len(sentence.words)
     match = _RANGE.fullmatch(columns[0])
     if not match or not start + 1 == int(match[1]) < int(match[2]):
-        raise _Fault(
+        raise Fault(
             number, f"the range {columns[0]!r} must cover words from {start + 1} on, two or more"
         )
     if sentence.multiwords and sentence.multiwords[-1].end > start:
-        raise _Fault(number, f"the range {columns[0]} overlaps the one before it")
+        raise Fault(number, f"the range {columns[0]} overlaps the one before it")
     return Multiword(start, int(match[2]), columns[1], columns[9], tuple(columns[2:9]))
 
 
@@ -176,10 +128,10 @@ def _check_tree(words: list[Word], lines: list[int]) -> None:
     root = 0
     for number, (word, line) in enumerate(zip(words, lines, strict=True), 1):
         if word.head and word.head > len(words):
-            raise _Fault(line, f"head {word.head} is outside this sentence of {len(words)} words")
+            raise Fault(line, f"head {word.head} is outside this sentence of {len(words)} words")
         if word.head == 0:
             if root:
-                raise _Fault(line, f"word {number} is a second root, after word {root}")
+                raise Fault(line, f"word {number} is a second root, after word {root}")
             root = number
     # Climb from each word until a word already visited: on a cycle, by this same climb.
     visitor = [0] * (len(words) + 1)
@@ -189,19 +141,28 @@ def _check_tree(words: list[Word], lines: list[int]) -> None:
             visitor[number] = start
             number = words[number - 1].head or 0
         if visitor[number] == start:
-            raise _Fault(lines[number - 1], f"the heads form a cycle through word {number}")
+            raise Fault(lines[number - 1], f"the heads form a cycle through word {number}")
 
 
 def write(sentences: Iterable[Sentence], stream: BinaryIO) -> None:
-    """Write UTF-8, giving a `sent_id` to each sentence that did not come from CoNLL-U."""
+    """Write UTF-8. A sentence that did not come from CoNLL-U gets the comments that UD requires."""
     ids = count(1)
     for sentence in sentences:
         comments = sentence.comments
-        if sentence.place is None and sentence.comment("sent_id") is None:
+        if not sentence.verbatim and sentence.comment("text") is None:
+            sentence = _with_spaces_marked(sentence)
+            comments = [*comments, f"# text = {sentence.text}"]
+        if not sentence.verbatim and sentence.comment("sent_id") is None:
             at = int(sentence.starts_paragraph)
             comments = [*comments[:at], f"# sent_id = {next(ids)}", *comments[at:]]
         lines = [*map(_cell, comments), *("\t".join(map(_cell, row)) for row in _rows(sentence))]
         stream.write(("\n".join(lines) + "\n\n").encode("utf-8", "replace"))
+
+
+def _with_spaces_marked(sentence: Sentence) -> Sentence:
+    if sentence.spaced or any(NO_SPACE in word.misc for word in sentence.words):
+        return sentence
+    return replace(sentence, words=[replace(word, misc=NO_SPACE) for word in sentence.words])
 
 
 def _cell(value: str) -> str:

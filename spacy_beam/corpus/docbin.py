@@ -14,6 +14,9 @@ if TYPE_CHECKING:
     from spacy.tokens import Doc
     from spacy.vocab import Vocab
 
+# How zlib begins. No UTF-8 text does.
+MARK = b"\x78\x9c"
+
 
 def read_docs(source: Input, vocab: "Vocab") -> Iterator["Doc"]:
     """The Docs as they were saved, with their entities and spans."""

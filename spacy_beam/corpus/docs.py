@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import lru_cache
+from itertools import accumulate, pairwise
 from typing import Any, cast
 
 import numpy as np
@@ -12,6 +13,7 @@ from spacy.tokens import Doc
 from spacy.vocab import Vocab
 
 from ..errors import InputError
+from ..trees import get_trees, has_trees, set_trees
 from .conllu import UNIVERSAL_TAGS
 from .multiwords import is_fused
 from .sentence import BLANK, NO_SPACE, Sentence, Word
@@ -24,6 +26,8 @@ _UNSPECIFIED = "dep"
 
 def to_doc(vocab: Vocab, sentences: Sequence[Sentence]) -> Doc:
     """One Doc of the sentences' syntactic words, with all their annotation."""
+    if not sentences:
+        return Doc(vocab)
     words = [word for sentence in sentences for word in sentence.words]
     spaces = [space for sentence in sentences for space in _spaces(sentence)]
     doc = Doc(vocab, words=[word.form for word in words], spaces=[*spaces[:-1], False])
@@ -34,7 +38,11 @@ def to_doc(vocab: Vocab, sentences: Sequence[Sentence]) -> Doc:
     ]
     _fill(doc, _ANNOTATION, rows)
     # spaCy has just guessed the boundaries from the heads, which fails where some are missing.
-    return mark_sentences(doc, [len(sentence.words) for sentence in sentences])
+    mark_sentences(doc, [len(sentence.words) for sentence in sentences])
+    trees = [sentence.tree for sentence in sentences if sentence.tree]
+    if len(trees) == len(sentences):
+        set_trees(doc, trees)
+    return doc
 
 
 def given_words(vocab: Vocab, sentence: Sentence, *, with_tags: bool = False) -> Doc:
@@ -44,6 +52,14 @@ def given_words(vocab: Vocab, sentence: Sentence, *, with_tags: bool = False) ->
         rows = [_tags(vocab, word) for word in sentence.words]
         _fill(doc, _TAGS, rows)
     return mark_sentences(doc, [len(doc)])
+
+
+def without_answers(doc: Doc, *, with_tags: bool = False) -> Doc:
+    """A copy of a gold Doc's words, spaces and sentences, and perhaps of its tags."""
+    orths, spaces = doc.to_array(["ORTH", "SPACY"]).T.tolist()
+    copy = Doc(doc.vocab, words=[doc.vocab.strings[key] for key in orths], spaces=spaces)
+    attributes: list[int | str] = ["SENT_START", *(_TAGS if with_tags else [])]
+    return _fill(copy, attributes, doc.to_array(attributes))
 
 
 def mark_sentences(doc: Doc, lengths: Sequence[int]) -> Doc:
@@ -71,8 +87,9 @@ def _intern(vocab: Vocab, value: str) -> int:
 
 
 def _tags(vocab: Vocab, word: Word) -> tuple[int, int, int]:
-    # A blank FEATS says that the word has no features, which a tagger must learn too.
-    return POS_IDS.get(word.upos, 0), _intern(vocab, word.xpos), vocab.morphology.add(word.feats)
+    # Beside a UPOS, a blank FEATS says that the word has no features, which is to be learned too.
+    morph = 0 if word.upos == word.feats == BLANK else vocab.morphology.add(word.feats)
+    return POS_IDS.get(word.upos, 0), _intern(vocab, word.xpos), morph
 
 
 def _arc(vocab: Vocab, word: Word, number: int) -> tuple[int, int]:
@@ -97,6 +114,18 @@ def from_doc(doc: Doc, *, as_one: bool = False) -> list[Sentence]:
             sentence = Sentence(words)
             sentence.comments.append(f"# text = {sentence.text}")
             sentences.append(sentence)
+    return _with_trees(sentences, doc)
+
+
+def _with_trees(sentences: list[Sentence], doc: Doc) -> list[Sentence]:
+    """A sentence takes the Doc's tree over exactly its words, if there is one."""
+    if has_trees(doc):
+        trees = get_trees(doc)
+        extents = pairwise(accumulate((len(tree.words) for tree in trees), initial=0))
+        by_extent = dict(zip(extents, trees, strict=True))
+        extents = pairwise(accumulate((len(each.words) for each in sentences), initial=0))
+        for sentence, extent in zip(sentences, extents, strict=True):
+            sentence.tree = by_extent.get(extent)
     return sentences
 
 
@@ -131,7 +160,7 @@ def with_annotation(sentence: Sentence, doc: Doc) -> Sentence:
     for word, original in zip(words, sentence.words, strict=True):
         for name in kept:
             setattr(word, name, getattr(original, name))
-    return replace(sentence, words=words)
+    return _with_trees([replace(sentence, words=words, tree=None)], doc)[0]
 
 
 class _Table:

@@ -9,23 +9,19 @@ import sys
 import zlib
 from collections.abc import Callable, Collection, Iterable, Iterator
 from contextlib import ExitStack, contextmanager
-from itertools import chain
+from itertools import chain, islice
 from pathlib import Path
 from typing import Any, BinaryIO, cast
 
-from ..errors import InputError, SettingError
+from ..errors import InputError
+from . import encodings
 
 STANDARD_STREAM = "-"
 
-# UTF-32 comes first, because its little-endian mark starts with UTF-16's.
-_BYTE_ORDER_MARKS = {
-    codecs.BOM_UTF32_LE: "utf-32",
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
-    codecs.BOM_UTF8: "utf-8",
-}
 _GZIP_MARK = b"\x1f\x8b"
+# How much of a file tells its encoding, and its format.
+_SAMPLE_BYTES, _SAMPLE_LINES = 2**16, 50
+_PAPERWORK = ("readme", "license", "licence", "copying", "changelog")
 _NAME_THE_ENCODING = (
     "Save the file as UTF-8, or name its encoding (cp1252, gb18030, big5, utf-16-le...) with "
     "--encoding; in training, with --corpora.train.encoding or --corpora.dev.encoding."
@@ -52,14 +48,21 @@ class Input:
 
     def peek(self, wanted: Callable[[str], object]) -> str:
         """The first wanted line, or "". It and those before it are still there to be read."""
-        for _, line in self._seen:
-            if wanted(line):
-                return line
-        for number, line in self._lines:
-            self._seen.append((number, line))
-            if wanted(line):
-                return line
-        return ""
+        return next((line for _, line in self._look_ahead() if wanted(line)), "")
+
+    def sample(self) -> list[tuple[int, str]]:
+        """The first few lines that are not blank. They too are still there to be read."""
+        return list(islice((row for row in self._look_ahead() if row[1].strip()), _SAMPLE_LINES))
+
+    def _look_ahead(self) -> Iterator[tuple[int, str]]:
+        yield from self._seen
+        for row in self._lines:
+            self._seen.append(row)
+            yield row
+
+    def starts_with(self, mark: bytes) -> bool:
+        """Ask this before any line is looked at."""
+        return self._stream.peek(len(mark)).startswith(mark)
 
     def read_bytes(self) -> bytes:
         with self._unpacked() as stream:
@@ -67,7 +70,7 @@ class Input:
 
     @contextmanager
     def _unpacked(self) -> Iterator[Any]:
-        if not self._stream.peek(2).startswith(_GZIP_MARK):
+        if not self.starts_with(_GZIP_MARK):
             yield self._stream
             return
         try:
@@ -80,7 +83,7 @@ class Input:
 
     def _decode(self, encoding: str | None) -> Iterator[tuple[int, str]]:
         with self._unpacked() as stream:
-            encoding = self._choose_encoding(stream.peek(4)[:1024], encoding)
+            encoding = self._choose_encoding(stream.peek(_SAMPLE_BYTES), encoding)
             text = io.TextIOWrapper(stream, encoding, errors="spacy_beam.mark")
             number = 0
             try:
@@ -100,28 +103,14 @@ class Input:
                     text.detach()
 
     def _choose_encoding(self, start: bytes, given: str | None) -> str:
-        for mark, encoding in _BYTE_ORDER_MARKS.items():
-            if start.startswith(mark):
-                return encoding
-        if given:
-            return _check_encoding(given)
+        if encoding := encodings.by_mark(start) or (given and encodings.check(given)):
+            return encoding
         if start.count(0) > max(1, len(start) // 10):
             raise InputError(
                 f"{self.name}:1: this file is full of zero bytes, so it is binary, or UTF-16 "
                 f"with no byte-order mark. {_NAME_THE_ENCODING}"
             )
-        return "utf-8"
-
-
-def _check_encoding(encoding: str) -> str:
-    try:
-        "".encode(encoding)
-    except (LookupError, UnicodeError):
-        raise SettingError(
-            f"There is no text encoding named {encoding!r}. "
-            "Use one of Python's names, such as utf-8, cp1252, gb18030 or big5."
-        ) from None
-    return encoding
+        return encodings.by_content(start)
 
 
 def extension(path: str | Path) -> str:
@@ -143,6 +132,7 @@ def find(path: str | Path, extensions: Collection[str]) -> list[str]:
         for file in sorted(path.rglob("*"))
         if extension(file) in extensions
         and file.is_file()
+        and not file.name.lower().startswith(_PAPERWORK)
         and not any(part.startswith(".") for part in file.relative_to(path).parts)
     ]
     if not found:
@@ -164,8 +154,8 @@ def open_inputs(
             if name == STANDARD_STREAM:
                 yield Input("<stdin>", cast(io.BufferedReader, sys.stdin.buffer), encoding)
             else:
-                with open(name, "rb") as stream:
-                    yield Input(name, stream, encoding)
+                with open(name, "rb", buffering=_SAMPLE_BYTES) as stream:
+                    yield Input(name, cast(io.BufferedReader, stream), encoding)
 
     return open_each()
 
@@ -187,6 +177,11 @@ def open_output(path: str | Path) -> Iterator[BinaryIO]:
         if path.suffix.lower() == ".gz":
             stream = cast(BinaryIO, stack.enter_context(gzip.GzipFile("", "wb", 6, stream, 0)))
         yield stream
+
+
+def write_text(text: str, path: str | Path) -> None:
+    with open_output(path) as stream:
+        stream.write(text.encode("utf-8", "replace"))
 
 
 @contextmanager

@@ -1,36 +1,39 @@
 """The table of file formats, and how to tell which one a file has. A new format is a new row."""
 
 from collections.abc import Callable, Iterable, Iterator
-from typing import TYPE_CHECKING, BinaryIO, NamedTuple
+from typing import BinaryIO, NamedTuple
 
-from . import conllu, docbin, text
+from ..errors import InputError
+from . import conllu, docbin, phrases, text, words
 from .files import Input, extension
 from .sentence import Sentence
 
-if TYPE_CHECKING:
-    from spacy.tokens import Doc
-    from spacy.vocab import Vocab
-
 
 class Format(NamedTuple):
-    """A format gives either sentences of words, or passages that are yet to be tokenized."""
+    """A format gives sentences of words, or passages that are yet to be tokenized, or neither."""
 
     extensions: tuple[str, ...]
     write: Callable[[Iterable[Sentence], BinaryIO], None]
     read: Callable[[Input, bool], Iterator[Sentence]] | None = None
     read_passages: Callable[[Input], Iterator[text.Passage]] | None = None
-    # For formats that hold more than sentences do, such as entities.
-    read_docs: Callable[[Input, "Vocab"], Iterator["Doc"]] | None = None
+    holds_arcs: bool = False
+    holds_trees: bool = False
 
 
 FORMATS = {
-    "conllu": Format((".conllu", ".conll"), conllu.write, conllu.read),
-    "spacy": Format((".spacy",), docbin.write, docbin.read, read_docs=docbin.read_docs),
+    "conllu": Format((".conllu", ".conll"), conllu.write, conllu.read, holds_arcs=True),
+    "spacy": Format((".spacy",), docbin.write, docbin.read, holds_arcs=True, holds_trees=True),
+    "brackets": Format(phrases.EXTENSIONS, phrases.write, phrases.read, holds_trees=True),
     "text": Format((".txt",), text.write_paragraphs, read_passages=text.read_paragraphs),
     "lines": Format((".txt",), text.write_lines, read_passages=text.read_lines),
-    "words": Format((".txt",), text.write_words, text.read_words),
+    "words": Format((".seg", ".txt", ".utf8"), words.write, words.read),
+    "tagged": Format((".pos", ".txt", ".utf8"), words.write_tagged, words.read_tagged),
+    "svg": Format((".svg",), phrases.write_svg, holds_trees=True),
+    "html": Format((".html",), phrases.write_html, holds_trees=True),
 }
-TREEBANKS = ("conllu", "spacy")
+TREEBANKS = ("conllu", "spacy", "brackets")
+ANNOTATED = (*TREEBANKS, "words", "tagged")
+READABLE = (*ANNOTATED, "text", "lines")
 
 
 def extensions(names: Iterable[str]) -> list[str]:
@@ -43,19 +46,26 @@ def by_extension(path: str, names: Iterable[str] = FORMATS) -> str | None:
     return next((name for name in names if extension(path) in FORMATS[name].extensions), None)
 
 
-def detect(source: Input) -> Format:
-    """The format of a file that may be a treebank or raw text."""
-    name = by_extension(source.name, TREEBANKS)
-    return FORMATS[name or ("conllu" if conllu.looks_like(source) else "text")]
-
-
-def detect_treebank(source: Input) -> Format:
-    """The format of a file that must be annotated."""
-    return FORMATS[by_extension(source.name, TREEBANKS) or "conllu"]
-
-
-def read_treebank(source: Input, skip_invalid: bool = False) -> Iterator[Sentence]:
-    """The sentences of a file that must be annotated."""
-    read = detect_treebank(source).read
-    assert read is not None
-    return read(source, skip_invalid)
+def detect(source: Input, *, annotated: bool = False) -> str:
+    """The name of a file's format. Unless it must be `annotated`, any doubt means raw text."""
+    if source.starts_with(docbin.MARK) or by_extension(source.name, ["spacy"]):
+        return "spacy"
+    if conllu.looks_like(source):
+        return "conllu"
+    if phrases.looks_like(source):
+        return "brackets"
+    if name := by_extension(source.name, TREEBANKS):
+        return name  # Its reader will say what is wrong with it.
+    if words.looks_tagged(source, beyond_doubt=not annotated):
+        return "tagged"
+    if words.looks_segmented(source, beyond_doubt=not annotated):
+        return "words"
+    if not annotated:
+        return "text"
+    if not source.sample() or extension(source.name) == ".seg":
+        return "words"
+    raise InputError(
+        f"{source.name}: this looks like raw text, not CoNLL-U, brackets, word/TAG or segmented "
+        f"text. If it is annotated, name its format ({', '.join(ANNOTATED)}) with --input-format; "
+        "in training, with --corpora.train.format or --corpora.dev.format."
+    )

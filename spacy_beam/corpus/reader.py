@@ -12,36 +12,45 @@ from spacy.util import registry
 from spacy.vocab import Vocab
 
 from ..errors import InputError, SettingError
-from . import formats
-from .docs import to_doc
-from .files import open_inputs
+from .docs import to_doc, without_answers
 from .multiwords import has_fused, merge_fused
 from .sentence import SENTENCES_PER_DOC, paragraphs
+from .treebank import Reader, check_choice
 
 # Often enough to learn the fused tokens, without training on most of the corpus twice.
 _TWIN_EVERY = 3
 _NAME_THE_CORPUS = (
-    "Give --paths.train and --paths.dev a CoNLL-U or .spacy file, or a folder of them."
+    "Give --paths.train and --paths.dev a file or a folder of CoNLL-U, brackets, word/TAG or "
+    "segmented text, or .spacy."
 )
 
 
 @registry.readers("spacy_beam.Corpus.v1")
 def create_corpus(
-    path: str | Path | None,
+    path: str | Path | list[str | Path] | None,
     *,
+    format: str | None = None,
+    encoding: str | None = None,
+    skip_invalid: bool = False,
+    relations: str = "keep",
+    head_rules: str | None = None,
+    given: str = "text",
     sentences_per_doc: int = SENTENCES_PER_DOC,
     surface_tokens: bool = False,
-    skip_invalid: bool = False,
-    encoding: str | None = None,
     limit: int = 0,
 ) -> Callable[[Language], Iterable[Example]]:
-    """A corpus of Examples from a CoNLL-U or `.spacy` file, or a folder of them.
+    """A corpus of Examples from an annotated file, a folder, or a list of them.
 
+    format: conllu, brackets, tagged, words or spacy. By default each file's content tells.
+    encoding: For files whose encoding cannot be told.
+    skip_invalid: Leave out the sentences that are not valid, rather than raise.
+    relations: "ud2" gives UD v1's relations their v2 names.
+    head_rules: For brackets: built-in rules or a file. By default, those that fit the corpus.
+    given: What the pipeline starts from when it is scored: "text"; "words", with their
+        sentences; or "tags" as well.
     sentences_per_doc: A Doc is a paragraph, cut to at most this many sentences. The Docs of a
         `.spacy` file stay as they are.
     surface_tokens: Also give some Docs again with *du* in place of *de le*, as a tokenizer will.
-    skip_invalid: Leave out the sentences that are not valid, rather than raise.
-    encoding: For files that are not UTF-8 and have no byte-order mark.
     limit: Stop after this many Docs; 0 reads them all.
     """
     for name, value, least in ("sentences_per_doc", sentences_per_doc, 1), ("limit", limit, 0):
@@ -49,18 +58,21 @@ def create_corpus(
             raise SettingError(
                 f"The corpus's {name} is {value!r}. Set it to a whole number, {least} or more."
             )
-    return _Corpus(path, sentences_per_doc, surface_tokens, skip_invalid, encoding, limit)
+    check_choice("given", given, ("text", "words", "tags"))
+    paths = [each for each in (path if isinstance(path, list) else [path]) if each]
+    reader = Reader(format, encoding, skip_invalid, relations, head_rules)
+    return _Corpus(paths, reader, given, sentences_per_doc, surface_tokens, limit)
 
 
 @dataclass
 class _Corpus:
     """Reads its files once, though each component and each evaluation asks for them again."""
 
-    path: str | Path | None
+    paths: list[str | Path]
+    reader: Reader
+    given: str
     sentences_per_doc: int
     surface_tokens: bool
-    skip_invalid: bool
-    encoding: str | None
     limit: int
     _references: list[tuple[str, Doc]] = field(default_factory=list, repr=False)
 
@@ -69,23 +81,26 @@ class _Corpus:
             docs = islice(filter(len, self._read(nlp.vocab)), self.limit or None)
             self._references = [(doc.text, doc) for doc in docs]
         if not self._references:
-            raise InputError(f"{self.path}: there are no sentences in it. {_NAME_THE_CORPUS}")
-        return (Example(nlp.make_doc(text), doc) for text, doc in self._references)
+            names = ", ".join(map(str, self.paths))
+            raise InputError(f"{names}: there are no sentences in it. {_NAME_THE_CORPUS}")
+        return (Example(self._question(nlp, text, doc), doc) for text, doc in self._references)
+
+    def _question(self, nlp: Language, text: str, reference: Doc) -> Doc:
+        if self.given == "text":
+            return nlp.make_doc(text)
+        return without_answers(reference, with_tags=self.given == "tags")
 
     def _read(self, vocab: Vocab) -> Iterator[Doc]:
-        if not self.path:
+        if not self.paths:
             raise InputError(f"The corpus has no path. {_NAME_THE_CORPUS}")
         try:
-            sources = open_inputs([self.path], formats.extensions(formats.TREEBANKS), self.encoding)
+            parts = self.reader.read(self.paths, vocab)
         except InputError as error:
             raise InputError(f"{error} {_NAME_THE_CORPUS}") from None
         fused = count(1)
-        for source in sources:
-            if read_docs := formats.detect_treebank(source).read_docs:
-                yield from read_docs(source, vocab)
-                continue
-            sentences = formats.read_treebank(source, self.skip_invalid)
-            for group in paragraphs(sentences, self.sentences_per_doc):
+        for part in parts:
+            yield from part.docs
+            for group in paragraphs(part.sentences, self.sentences_per_doc):
                 yield to_doc(vocab, group)
                 wants_twin = self.surface_tokens and any(map(has_fused, group))
                 if wants_twin and next(fused) % _TWIN_EVERY == 0:

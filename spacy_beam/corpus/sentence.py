@@ -3,13 +3,22 @@
 import re
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from itertools import chain, islice
+from typing import TYPE_CHECKING, NamedTuple
+
+if TYPE_CHECKING:
+    from ..trees import Tree
 
 BLANK = "_"
 NO_SPACE = "SpaceAfter=No"
 # How many sentences stand in for a paragraph where a treebank marks none.
 SENTENCES_PER_DOC = 10
+# Thai, Lao, Tibetan, Burmese, Khmer, kana and Han.
+UNSPACED_SCRIPT = re.compile(
+    "[\u0e00-\u109f\u1780-\u17ff\u3040-\u30ff\u3400-\u9fff\uf900-\ufaff\U00020000-\U0003ffff]"
+)
 
+_SPACING_SAMPLE = 100
 _PARAGRAPH_MARK = re.compile(r"#\s*new(par|doc)(\s|_id|$)")
 
 
@@ -50,7 +59,7 @@ class Token(NamedTuple):
 
 @dataclass(slots=True)
 class Sentence:
-    """Words, and all else that CoNLL-U can say about them."""
+    """Words, all else that CoNLL-U can say about them, and any phrase-structure tree."""
 
     words: list[Word]
     comments: list[str] = field(default_factory=list)
@@ -61,6 +70,9 @@ class Sentence:
     spaced: bool = field(default=True, compare=False)
     # The file and line that it was read from.
     place: str | None = field(default=None, compare=False)
+    # Whether it came from CoNLL-U, so that its comments are to be written as they were.
+    verbatim: bool = field(default=False, compare=False)
+    tree: "Tree | None" = None
 
     @property
     def starts_paragraph(self) -> bool:
@@ -107,6 +119,22 @@ def _spaces_in(text: str, tokens: list[Token]) -> list[bool] | None:
         spaces.append(text.startswith(" ", offset))
         offset += spaces[-1]
     return spaces
+
+
+def with_spacing(sentences: Iterator[Sentence]) -> Iterator[Sentence]:
+    """Many Chinese corpora record no spacing, and spaces would give their words away."""
+    sample = list(islice(sentences, _SPACING_SAMPLE))
+    words = [word for sentence in sample for word in sentence.words]
+    spaced = any(NO_SPACE in word.misc for word in words) or not is_unspaced(w.form for w in words)
+    for sentence in chain(sample, sentences):
+        sentence.spaced = spaced
+        yield sentence
+
+
+def is_unspaced(forms: Iterable[str]) -> bool:
+    """Whether most of these words are in a script that puts no spaces between words."""
+    initials = [form[0] for form in forms if form[0].isalpha()]
+    return 2 * len(UNSPACED_SCRIPT.findall("".join(initials))) > len(initials)
 
 
 def join_text(sentences: Iterable[Sentence]) -> str:

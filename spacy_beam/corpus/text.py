@@ -1,11 +1,11 @@
-"""Reads and writes plain text: paragraphs, a sentence a line, or words parted by spaces."""
+"""Reads and writes raw text: paragraphs, or a sentence a line."""
 
 import re
 from collections.abc import Iterable, Iterator
 from typing import BinaryIO, NamedTuple
 
 from .files import Input
-from .sentence import SENTENCES_PER_DOC, Sentence, Word, join_text, paragraphs
+from .sentence import SENTENCES_PER_DOC, Sentence, join_text, paragraphs
 
 # Characters. A longer paragraph is cut, so that a file with no blank lines still streams.
 LONGEST_PASSAGE = 500_000
@@ -54,13 +54,6 @@ def read_lines(source: Input) -> Iterator[Passage]:
             yield Passage(line, is_sentence=True)
 
 
-def read_words(source: Input, skip_invalid: bool = False) -> Iterator[Sentence]:
-    """A sentence a line, already cut into words."""
-    for _, line in source.lines():
-        if forms := line.split():
-            yield Sentence([Word(form) for form in forms], [f"# text = {' '.join(forms)}"])
-
-
 def write_paragraphs(sentences: Iterable[Sentence], stream: BinaryIO) -> None:
     for number, group in enumerate(paragraphs(sentences, SENTENCES_PER_DOC)):
         is_parted = number and group[0].starts_paragraph
@@ -70,10 +63,3 @@ def write_paragraphs(sentences: Iterable[Sentence], stream: BinaryIO) -> None:
 def write_lines(sentences: Iterable[Sentence], stream: BinaryIO) -> None:
     for sentence in sentences:
         stream.write(f"{sentence.text}\n".encode())
-
-
-def write_words(sentences: Iterable[Sentence], stream: BinaryIO) -> None:
-    """A space inside a word is written as `_`, so that the word stays one."""
-    for sentence in sentences:
-        line = " ".join("_".join(word.form.split()) for word in sentence.words)
-        stream.write(f"{line}\n".encode())

@@ -3,7 +3,7 @@ import json
 import pytest
 from treebank_samples import ENGLISH, FRENCH, read, table
 
-from spacy_beam.cli.evaluate import _raw_paragraphs
+from spacy_beam.cli.trial import raw_paragraphs
 
 
 @pytest.fixture
@@ -14,7 +14,7 @@ def scores(run):
 def test_both_tables_are_printed_and_saved(run, model, gold, tmp_path):
     output = run("evaluate", model, gold, "--output", tmp_path / "scores.json").out
     assert "From raw text" in output and "From given words" in output
-    assert "UPOS                   25.00     25.00     25.00" in output
+    assert "UPOS                    25.00      25.00      25.00" in output
     saved = json.loads((tmp_path / "scores.json").read_text())
     assert saved["words"]["UPOS"] == {
         **{"p": 0.25, "r": 0.25, "f": 0.25},
@@ -41,7 +41,7 @@ def test_gold_tags_reach_the_pipeline(scores, run, model, gold):
 
 def test_raw_text_is_the_surface_of_whole_paragraphs_or_of_ten_sentences():
     def lengths(treebank):
-        return [each.text.count("du port") for each in _raw_paragraphs(read(treebank))]
+        return [each.text.count("du port") for each in raw_paragraphs(read(treebank))]
 
     assert lengths(FRENCH * 12) == [10, 2]
     assert lengths(FRENCH * 12 + "# newpar\n" + FRENCH) == [12, 1]

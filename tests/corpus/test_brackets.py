@@ -1,5 +1,3 @@
-import io
-
 import pytest
 import spacy
 from hypothesis import given, settings
@@ -7,8 +5,9 @@ from hypothesis import strategies as st
 from spacy.vocab import Vocab
 from tree_samples import GO, READS, tree, trees
 
-from spacy_beam.corpus import brackets
+from spacy_beam.corpus import brackets, phrases
 from spacy_beam.corpus.files import open_inputs
+from spacy_beam.corpus.treebank import Reader
 from spacy_beam.errors import InputError
 from spacy_beam.trees import get_trees
 
@@ -79,8 +78,7 @@ def test_a_chinese_treebank_file_needs_no_options(tmp_path, encoding):
     path = tmp_path / "chtb_0001.fid"
     path.write_bytes(CHINESE_FILE.encode(encoding))
     assert brackets.read_trees(path) == [tree(TEA, "zhang-clark"), tree("(IP (VP (VA 好)))")]
-    texts = [doc.text for source in opened(path) for doc in brackets.read_docs(source, Vocab())]
-    assert texts == ["小王喝茶。好"]
+    assert [sentence.text for sentence in Reader().sentences(path)[0]] == ["小王喝茶。", "好"]
 
 
 def test_latin_1_is_not_mistaken_for_gb(tmp_path):
@@ -113,22 +111,32 @@ def test_a_broken_second_tree_is_named_by_file_and_line(tmp_path, second, compla
 
 @pytest.mark.parametrize(
     ("text", "expected"),
-    [(GO, True), ("\n(ROOT\n (S", True), (CHINESE_FILE, True), ("(See below) Hi.", False)],
+    [(GO, True), (f"\n(ROOT\n {READS}", True), (CHINESE_FILE, True), ("(See (Fig 2) too)", False)],
 )
 def test_trees_are_told_from_prose(tmp_path, text, expected):
     path = tmp_path / "unknown"
     path.write_text(text, encoding="utf-8")
-    assert [brackets.looks_like(source) for source in opened(path)] == [expected]
+    assert [phrases.looks_like(source) for source in opened(path)] == [expected]
 
 
 @settings(derandomize=True, deadline=None)
 @given(trees(st.text("a(){}<>#字\\", min_size=1, max_size=3)))
 def test_what_is_written_reads_back(sample):
-    stream = io.BytesIO()
-    brackets.write([sample], stream)
-    (read,) = brackets.from_string(stream.getvalue().decode())
+    (read,) = brackets.from_string(str(sample))
     assert (read.words, read.tags) == (sample.words, sample.tags)
     assert {phrase[:3] for phrase in read.phrases} == {phrase[:3] for phrase in sample.phrases}
+
+
+def test_broken_trees_can_be_left_out(tmp_path, caplog):
+    path = tmp_path / "bad.mrg"
+    many_lines = READS.replace(" (", "\n  (")
+    path.write_text(f"{GO}\n{GO})\n{GO[:-1]}\n{many_lines}\n")
+    [sentences] = Reader(skip_invalid=True).sentences(path)
+    assert [(each.tree, each.place) for each in sentences] == [
+        (tree(GO), f"{path}:1"),
+        (tree(READS), f"{path}:4"),
+    ]
+    assert "left out: 2" in caplog.text and "bad.mrg:2" in caplog.text
 
 
 def test_a_gold_doc_has_tags_sentences_and_trees():
@@ -150,7 +158,7 @@ def test_english_is_spaced_so_that_the_tokenizer_finds_the_same_words():
 
 
 def test_a_tree_becomes_a_dependency_sentence():
-    sentence = brackets.to_sentence(tree(TEA, "zhang-clark"))
+    sentence = phrases.set_heads(brackets.to_sentence(tree(TEA, "zhang-clark"), unspaced=True))
     assert sentence.text == "小王喝茶。"
     assert [(word.xpos, word.head, word.deprel) for word in sentence.words] == [
         ("NR", 2, "sub"),

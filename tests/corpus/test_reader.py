@@ -1,10 +1,12 @@
 import pytest
 import spacy
 from spacy.tokens import Doc, DocBin
-from treebank_samples import ENGLISH, FRENCH
+from tree_samples import GO, READS, tree
+from treebank_samples import ENGLISH, FRENCH, SEGMENTED, TAGGED, UD1
 
 from spacy_beam.corpus.reader import create_corpus
 from spacy_beam.errors import InputError, SettingError
+from spacy_beam.trees import get_trees
 
 NLP = spacy.blank("en")
 
@@ -78,6 +80,62 @@ def test_reading_options_reach_the_reader(tmp_path):
     assert texts(corpus) == ["Il parle de le café."]
 
 
+def references(*arguments, **settings):
+    return [example.reference for example in create_corpus(*arguments, **settings)(NLP)]
+
+
+def test_brackets_give_trees_tags_and_dependencies(save):
+    [doc] = references(save(f"{READS}\n{GO}", "train.txt"))
+    assert doc.text == "She reads old books. Go"
+    assert get_trees(doc) == [tree(READS), tree(GO)]
+    assert [token.head.text for token in doc] == ["reads", "reads", "books", "reads", "reads", "Go"]
+    assert doc.has_annotation("TAG") and not doc.has_annotation("MORPH")
+
+
+def test_one_set_of_head_rules_serves_all_the_paths(save):
+    odd, english = save("(XP (XA one) (YB two))", "a.mrg"), save(f"{READS}\n" * 9, "b.mrg")
+
+    def root(paths, **settings):
+        return references(paths, **settings)[0][:].root.text
+
+    assert root(odd) == "one"  # Guessed from the labels.
+    assert root([odd, english]) == "two"  # Collins's default.
+    assert root([odd, english], head_rules=str(save("* left", "rules.txt"))) == "one"
+
+
+def test_segmented_and_tagged_text_do_not_give_their_words_away(save, tmp_path):
+    save(SEGMENTED, "a.utf8"), save(TAGGED, "b.txt"), save("About these files.", "README.txt")
+    segmented, tagged = references(tmp_path)
+    assert segmented.text == "".join(SEGMENTED.split()) and len(list(segmented.sents)) == 3
+    assert not segmented.has_annotation("TAG")
+    assert " ".join(f"{token}/{token.tag_}" for token in tagged) == " ".join(TAGGED.split())
+
+
+def test_the_format_can_be_named(save):
+    assert texts(create_corpus(save("and/or he/she", "a.txt"), format="words")) == ["and/or he/she"]
+
+
+def test_ud1_relations_can_take_their_ud2_names(save):
+    [doc] = references(save(UD1), relations="ud2")
+    names = "det nsubj:pass aux:pass advmod ROOT obj cc nmod:tmod"
+    assert " ".join(token.dep_ for token in doc) == names
+    assert doc[6].pos_ == "CCONJ"
+
+
+@pytest.mark.parametrize("given", ["words", "tags"])
+def test_the_pipeline_can_be_given_the_words_and_tags(save, given):
+    [example] = create_corpus(save(TAGGED, "a.txt"), given=given)(NLP)
+    doc = example.predicted
+    assert [[token.text for token in sentence][:2] for sentence in doc.sents] == [
+        ["我们", "看"],
+        ["朋友", "在"],
+    ]
+    assert doc.text == example.reference.text and doc.has_annotation("TAG") == (given == "tags")
+
+
 def test_a_wrong_setting_gives_the_allowed_values():
+    for setting in "format", "relations", "given":
+        with pytest.raises(SettingError, match=f"{setting} is 'typo'. Choose from: "):
+            create_corpus(None, **{setting: "typo"})
     with pytest.raises(SettingError, match="sentences_per_doc is 0.* 1 or more"):
         create_corpus(None, sentences_per_doc=0)

@@ -1,0 +1,115 @@
+"""Every score that a gold corpus allows, as a table and as plain data."""
+
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass, field, replace
+from typing import TYPE_CHECKING, Any
+
+from ..corpus.sentence import BLANK, Sentence
+from . import attachment, conll18
+from .alignment import Score
+
+if TYPE_CHECKING:
+    from ..trees import Tree
+    from .evalb import Tally
+
+_NEEDS = {
+    "upos": ("UPOS", "UFeats", "AllTags"),
+    "xpos": ("XPOS",),
+    "head": ("UAS",),
+    "deprel": ("LAS", "LAS with subtypes"),
+}
+_EVALB = {
+    "complete_match": "Complete",
+    "average_crossing": "Crossing",
+    "no_crossing": "None cross",
+    "tagging": "Tagging",
+}
+
+
+@dataclass
+class Summary:
+    """The shared task's scores, the papers' accuracies without punctuation, and evalb's."""
+
+    scores: dict[str, Score]
+    accuracies: dict[str, Score] = field(default_factory=dict)
+    brackets: dict[str, "Tally"] = field(default_factory=dict)
+
+    def to_dict(self) -> dict[str, dict[str, Any]]:
+        plain = {
+            name: {"p": each.precision, "r": each.recall, "f": each.f, **each._asdict()}
+            for name, each in (self.scores | self.accuracies | self._bracket_scores()).items()
+        }
+        for name, tally in self.brackets.items():
+            plain[name] |= {key: getattr(tally, key) for key in _EVALB}
+        return plain
+
+    def to_text(self, title: str) -> str:
+        lines = [_row(title, "Precision", "Recall", "F1"), *_rows(self.scores)]
+        if self.accuracies:
+            lines += ["Heads, without punctuation", *_rows(self.accuracies, indent="  ")]
+        if self.brackets:
+            lines.append(_row("evalb", "Precision", "Recall", "F1", *_EVALB.values()))
+        for name, tally in self.brackets.items():
+            shares = map(_percent, (tally.precision, tally.recall, tally.f1, tally.complete_match))
+            rest = (
+                f"{tally.average_crossing:.2f}",
+                *map(_percent, (tally.no_crossing, tally.tagging)),
+            )
+            lines.append(_row(f"  {name}", *shares, *rest))
+        return "\n".join(lines) + "\n"
+
+    def _bracket_scores(self) -> dict[str, Score]:
+        return {name: Score(t.matched, t.gold, t.predicted) for name, t in self.brackets.items()}
+
+
+def summarise(
+    gold: Sequence[Sentence], system: Sequence[Sentence], known: Collection[str] | None = None
+) -> Summary:
+    """A column that the gold leaves blank is not scored. `known` holds the words of training."""
+    summary = Summary(conll18.score(gold, system))
+    for column in _NEEDS.keys() - annotated_columns(gold):
+        for metric in _NEEDS[column]:
+            del summary.scores[metric]
+    if known is not None:
+        summary.scores |= conll18.score_by_novelty(gold, system, known)
+    if "UAS" in summary.scores and "head" in annotated_columns(system):
+        summary.accuracies = attachment.accuracies(gold, system)
+    if all(sentence.tree for side in (gold, system) for sentence in side):
+        from .evalb import SHORT_SENTENCE, score_by_characters
+
+        tallies = score_by_characters([(_trees(gold), _trees(system))])
+        summary.brackets = {"Brackets": tallies.all, f"Brackets to {SHORT_SENTENCE}": tallies.short}
+    return summary
+
+
+def annotated_columns(sentences: Sequence[Sentence]) -> set[str]:
+    """Those of upos, xpos, head and deprel in which some word has a value."""
+    return {
+        column
+        for column in _NEEDS
+        if any(getattr(w, column) not in (BLANK, None) for each in sentences for w in each.words)
+    }
+
+
+def _trees(sentences: Sequence[Sentence]) -> list["Tree"]:
+    """With the sentences' own words: a treebank's leaves spell quotation marks otherwise."""
+    return [
+        replace(sentence.tree, words=tuple(word.form for word in sentence.words))
+        for sentence in sentences
+        if sentence.tree
+    ]
+
+
+def _rows(scores: dict[str, Score], indent: str = "") -> list[str]:
+    return [
+        _row(indent + name, *map(_percent, (each.precision, each.recall, each.f)))
+        for name, each in scores.items()
+    ]
+
+
+def _row(name: str, *cells: str) -> str:
+    return f"{name:<18}" + "".join(f"{cell:>11}" for cell in cells)
+
+
+def _percent(share: float) -> str:
+    return f"{100 * share:.2f}"
