@@ -9,9 +9,15 @@ import sys
 from collections.abc import Sequence
 
 from ..errors import BeamError
-from . import config, convert, evaluate, parse
+from . import compare, config, convert, evaluate, parse
 
-COMMANDS = {"parse": parse, "evaluate": evaluate, "convert": convert, "config": config}
+COMMANDS = {
+    "parse": parse,
+    "evaluate": evaluate,
+    "compare": compare,
+    "convert": convert,
+    "config": config,
+}
 
 _PROGRAM = "python -m spacy_beam"
 # What a shell reports for a process that these signals ended.

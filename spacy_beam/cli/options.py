@@ -2,7 +2,7 @@
 
 import sys
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 
 from ..corpus import formats, relations
 from ..corpus.files import STANDARD_STREAM
@@ -19,9 +19,11 @@ def add_model(parser: ArgumentParser, also: str = "") -> None:
 
 def add_prediction(parser: ArgumentParser) -> None:
     parser.add_argument(
-        "--beam-width", type=positive, metavar="N", help="the parser's beam: wider is slower"
+        "--beam-width", type=whole_number(1), metavar="N", help="the parser's beam: wider is slower"
     )
-    parser.add_argument("--threads", type=positive, metavar="N", help="threads to predict with")
+    parser.add_argument(
+        "--threads", type=whole_number(1), metavar="N", help="threads to predict with"
+    )
     parser.add_argument(
         "--gold-tags", action="store_true", help="give the pipeline the tags of given words too"
     )
@@ -85,7 +87,12 @@ def read_files(options: Namespace) -> Iterator[Part]:
     return make_reader(options, annotated=False).read(options.files or [STANDARD_STREAM])
 
 
-def positive(value: str) -> int:
-    if not value.isdecimal() or int(value) < 1:
-        raise ArgumentTypeError(f"{value!r} is not a whole number, 1 or more")
-    return int(value)
+def whole_number(least: int) -> Callable[[str], int]:
+    """An option's type."""
+
+    def parse(value: str) -> int:
+        if not value.isdecimal() or int(value) < least:
+            raise ArgumentTypeError(f"{value!r} is not a whole number, {least} or more")
+        return int(value)
+
+    return parse

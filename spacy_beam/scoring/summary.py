@@ -33,6 +33,8 @@ class Summary:
     scores: dict[str, Score]
     accuracies: dict[str, Score] = field(default_factory=dict)
     brackets: dict[str, "Tally"] = field(default_factory=dict)
+    # The scores of columns that the system leaves blank, which the table does not show.
+    idle: set[str] = field(default_factory=set)
 
     def to_dict(self) -> dict[str, dict[str, Any]]:
         plain = {
@@ -44,7 +46,8 @@ class Summary:
         return plain
 
     def to_text(self, title: str) -> str:
-        lines = [_row(title, "Precision", "Recall", "F1"), *_rows(self.scores)]
+        shown = {name: each for name, each in self.scores.items() if name not in self.idle}
+        lines = [_row(title, "Precision", "Recall", "F1"), *_rows(shown)]
         if self.accuracies:
             lines += ["Heads, without punctuation", *_rows(self.accuracies, indent="  ")]
         if self.brackets:
@@ -66,13 +69,12 @@ def summarise(
     gold: Sequence[Sentence], system: Sequence[Sentence], known: Collection[str] | None = None
 ) -> Summary:
     """A column that the gold leaves blank is not scored. `known` holds the words of training."""
-    summary = Summary(conll18.score(gold, system))
-    for column in _NEEDS.keys() - annotated_columns(gold):
-        for metric in _NEEDS[column]:
-            del summary.scores[metric]
+    scores, unknown = conll18.score(gold, system), _blank_metrics(gold)
+    summary = Summary({name: each for name, each in scores.items() if name not in unknown})
+    summary.idle = _blank_metrics(system)
     if known is not None:
         summary.scores |= conll18.score_by_novelty(gold, system, known)
-    if "UAS" in summary.scores and "head" in annotated_columns(system):
+    if "UAS" not in unknown | summary.idle:
         summary.accuracies = attachment.accuracies(gold, system)
     if all(sentence.tree for side in (gold, system) for sentence in side):
         from .evalb import SHORT_SENTENCE, score_by_characters
@@ -88,6 +90,12 @@ def annotated_columns(sentences: Sequence[Sentence]) -> set[str]:
         column
         for column in _NEEDS
         if any(getattr(w, column) not in (BLANK, None) for each in sentences for w in each.words)
+    }
+
+
+def _blank_metrics(sentences: Sequence[Sentence]) -> set[str]:
+    return {
+        name for blank in _NEEDS.keys() - annotated_columns(sentences) for name in _NEEDS[blank]
     }
 
 

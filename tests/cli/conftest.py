@@ -8,6 +8,9 @@ from spacy.language import Language
 from treebank_samples import ENGLISH
 
 from spacy_beam.cli import main
+from spacy_beam.corpus.brackets import from_string
+from spacy_beam.trees import set_trees
+from spacy_beam.trees.tree import bracket_word
 
 
 @Language.factory("beam_chain", default_config={"threads": 1})
@@ -31,6 +34,34 @@ def model(tmp_path_factory):
     nlp.add_pipe("sentencizer")
     nlp.add_pipe("beam_chain")
     nlp.to_disk(folder := tmp_path_factory.mktemp("model"))
+    return folder
+
+
+@Language.factory("flat_trees")
+def make_flat_trees(nlp, name):
+    """A constituent parser that makes each sentence one noun phrase of nouns."""
+
+    def parse(doc):
+        leaves = (" ".join(bracket_word(t.text, t.tag_ or "NN") for t in s) for s in doc.sents)
+        set_trees(doc, from_string("".join(f"(NP {each})" for each in leaves)))
+        return doc
+
+    return parse
+
+
+@pytest.fixture(scope="session")
+def tree_model(tmp_path_factory):
+    nlp = spacy.blank("en")
+    nlp.add_pipe("sentencizer")
+    nlp.add_pipe("flat_trees")
+    nlp.to_disk(folder := tmp_path_factory.mktemp("trees"))
+    return folder
+
+
+@pytest.fixture(scope="session")
+def characters(tmp_path_factory):
+    """A segmenter that makes each character a word."""
+    spacy.blank("zh").to_disk(folder := tmp_path_factory.mktemp("characters"))
     return folder
 
 

@@ -1,7 +1,7 @@
 import json
 
 import pytest
-from treebank_samples import ENGLISH, FRENCH, read, table
+from treebank_samples import ENGLISH, FRENCH, SEGMENTED, TAGGED, UD1, read, table
 
 from spacy_beam.cli.trial import raw_paragraphs
 
@@ -57,3 +57,48 @@ def test_a_file_of_predictions_needs_no_pipeline(scores, run, gold, tmp_path):
 def test_an_empty_gold_file_is_refused(run, model, gold):
     gold.write_text("")
     assert "gold.conllu: there are no sentences" in run("evaluate", model, gold).err
+
+
+def test_a_segmenter_is_scored_from_raw_sentences_and_on_unseen_words(scores, characters, tmp_path):
+    (gold := tmp_path / "gold.txt").write_bytes(SEGMENTED.encode("gb18030"))
+    (known := tmp_path / "words.txt").write_text("的\n我们\n", encoding="utf-8")
+    [(start, result)] = scores(characters, gold, "--known", known).items()
+    counts = {
+        name: (each["correct"], each["gold"], each["system"]) for name, each in result.items()
+    }
+    assert start == "sentences" and "XPOS" not in counts
+    assert counts["Words"] == (16, 23, 31)
+    assert (counts["Seen words"], counts["Unseen words"]) == ((2, 3, 2), (14, 20, 29))
+    assert scores(characters, gold, "--known", gold)[start]["Unseen words"]["gold"] == 0
+
+
+def test_a_tag_counts_only_on_a_right_word(scores, tmp_path):
+    gold, predicted = tmp_path / "gold.txt", tmp_path / "predicted.txt"
+    gold.write_text(TAGGED, encoding="utf-8")
+    faulty = TAGGED.replace("北京/NR", "北/NR 京/NR").replace("书/NN", "书/VV")
+    predicted.write_text(faulty.replace("/", "_"), encoding="utf-8")
+    joint = scores(predicted, gold)["file"]["XPOS"]
+    assert (joint["p"], joint["r"]) == (7 / 10, 7 / 9)
+
+
+def test_ud1_is_renamed_only_against_ud2(run, scores, gold, tmp_path):
+    gold.write_text(UD1)
+    renamed, faulty = tmp_path / "renamed.conllu", tmp_path / "faulty.conllu"
+    run("convert", gold, "--relations", "ud2", "-o", renamed)
+    assert "--relations keep" in run("evaluate", renamed, gold).err
+    assert scores(renamed, gold)["file"]["LAS"]["f"] == 1
+    assert scores(renamed, gold, "--relations", "keep")["file"]["LAS"]["f"] == 3 / 8
+    faulty.write_text(UD1.replace("nsubjpass", "nsubj"))
+    assert scores(faulty, gold)["file"]["LAS"]["f"] == 7 / 8
+
+
+def test_trees_are_scored_as_brackets_and_as_dependencies(run, scores, tree_model, tmp_path):
+    (gold := tmp_path / "gold.mrg").write_text(
+        "(NP (JJ Old) (NNS books) (. .))\n(S (`` ``) (NP (NN Rain)) (VP (VBZ falls)) (. .))"
+    )
+    own, given = scores(tree_model, gold)["words"], scores(tree_model, gold, "--gold-tags")["words"]
+    assert [own["Brackets"][key] for key in ("p", "r", "complete_match")] == [1 / 2, 1 / 4, 1 / 2]
+    assert (own["Brackets"]["tagging"], given["Brackets"]["tagging"]) == (1 / 4, 1)
+    assert (given["Root"]["r"], given["Non-root"]["r"], given["Complete"]["r"]) == (0.5, 0.5, 0.5)
+    assert "  Brackets to 40   " in run("evaluate", tree_model, gold).out
+    assert scores(gold, gold)["file"]["Brackets"]["f"] == 1

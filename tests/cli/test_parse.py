@@ -108,3 +108,34 @@ def test_a_damaged_model_is_named(run, model, tmp_path):
     (copy / "tokenizer").write_text("junk")
     assert "model-best: spaCy cannot load" in run("parse", copy).err
     assert f"Use {copy}" in run("parse", tmp_path).err
+
+
+def test_trees_are_printed_drawn_or_read_as_dependencies(run, tree_model, tmp_path):
+    def output(*options):
+        return run("parse", tree_model, *options, stdin="Tea (hot)").out
+
+    assert output("-f", "brackets") == "(NP (NN Tea) (NN -LRB-) (NN hot) (NN -RRB-))\n"
+    assert output("-o", tmp_path / "a.html") == "" and "<svg" in (tmp_path / "a.html").read_text()
+    (rules := tmp_path / "rules.txt").write_text("* left")
+    assert [word.head for word in read(output())[0].words] == [4, 4, 4, 0]
+    assert [word.head for word in read(output("--head-rules", rules))[0].words] == [0, 1, 1, 1]
+
+
+def test_words_and_tags_can_be_plain_text(run, model):
+    assert run("parse", model, "-f", "tagged", stdin="Go!").out == "Go/NOUN !/NOUN\n"
+    assert "has beam_con" in run("parse", model, "-f", "brackets", stdin="Go!").err
+
+
+@pytest.mark.parametrize(
+    ("pipeline", "arcs", "trees", "idle"),
+    [
+        ("sent tag dep con", True, False, ["con"]),
+        ("sent tag dep con", False, True, ["dep"]),
+        ("sent tag dep con", False, False, ["dep", "con"]),
+        ("sent tag con", True, False, []),
+        ("dep", False, False, []),
+    ],
+)
+def test_a_parser_whose_work_is_not_written_is_not_loaded(pipeline, arcs, trees, idle):
+    factories = {name: f"beam_{name}" for name in pipeline.split()}
+    assert models._idle(factories, arcs, trees) == idle
