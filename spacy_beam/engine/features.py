@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .compiler import Array, hook, kernel
-from .hashing import GOLDEN, HALF, KEY_BITS, mix
+from .hashing import GOLDEN, HALF, KEY_BITS, draw, mix
 from .lanes import LANES, load, padded, plus, store, zeros
 from .templates import (
     AFTER,
@@ -38,13 +38,14 @@ class Scorer(NamedTuple):
     plan: Plan
     weights: Any  # A Table in prediction, a Tally in training.
     tokens: Array  # A row a word, a column an attribute.
-    sentence: Array  # _FIRST and _END word; _VISIT counts the sentences entered.
+    sentence: Array  # _FIRST and _END word; _VISIT.
     values: Array  # The hashed atoms of one part.
     keys: Array  # Its features.
     rows: Array  # Where their weights are.
     sums: Array  # A row of scores, then one for each place in `memo`.
     memo: Array  # Which shared part, with which slots, each of those rows was summed for.
     row_size: int
+    dropped: int  # Of LOTS features, how many a sentence does without. Another set each visit.
     notes: Array  # The task's own. Item 0 is zero at the start of a sentence.
 
 
@@ -65,6 +66,7 @@ def make_scorer(
         sums=np.empty((places + 1) * padded(columns), np.int32),
         memo=np.zeros(places, np.uint64),
         row_size=padded(columns),
+        dropped=0,
         notes=np.zeros(notes + 1, np.int64),
     )
 
@@ -75,11 +77,11 @@ def sum_rows(weights: Any, keys: Array, rows: Array, count: int, sums: Array, co
 
 
 @kernel
-def enter(scorer: Scorer, first: int, end: int) -> None:
-    """Turn to another sentence, and forget all sums: the weights may have changed."""
+def enter(scorer: Scorer, first: int, end: int, visit: int) -> None:
+    """Turn to a sentence. Sums made under another number of `visit` are forgotten."""
     scorer.sentence[_FIRST] = first
     scorer.sentence[_END] = end
-    scorer.sentence[_VISIT] += 1
+    scorer.sentence[_VISIT] = visit + 1
     scorer.notes[0] = 0
 
 
@@ -112,7 +114,13 @@ def extract(scorer: Scorer, part: int, state: Array) -> int:
             key += values[templates[t, 3]] + values[templates[t, 4]] + values[templates[t, 5]]
             scorer.keys[count] = key >> _SPARE_BITS
             count += one
-    return np.int64(count)
+    if scorer.dropped == 0:
+        return np.int64(count)
+    kept, visit = 0, scorer.sentence[_VISIT]
+    for key in scorer.keys[:count]:
+        scorer.keys[kept] = key
+        kept += draw(key, visit) >= scorer.dropped
+    return kept
 
 
 @kernel

@@ -13,6 +13,7 @@ GOLDEN = np.uint64(0x9E3779B97F4A7C15)
 STIR = np.uint64(0xD6E8FEB86659FD93)
 HALF = np.uint64(32)
 KEY_BITS = 48
+LOTS = 256
 
 
 @kernel
@@ -21,6 +22,12 @@ def mix(value: Any) -> Any:
     value = value * GOLDEN
     value = (value ^ (value >> HALF)) * STIR
     return value ^ (value >> HALF)
+
+
+@kernel
+def draw(key: int, occasion: int) -> int:
+    """A number below LOTS that looks random, and is the same for the same arguments."""
+    return np.int64(np.uint64(key) * (mix(np.uint64(occasion)) | np.uint64(1)) >> np.uint64(56))
 
 
 def hash_name(name: str, bits: int = 63) -> int:

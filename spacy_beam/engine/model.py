@@ -12,6 +12,7 @@ import numpy as np
 from ..errors import SettingError
 from .compiler import Array
 from .features import Scorer, make_scorer
+from .hashing import LOTS
 from .perceptron import DONE, MISTAKES, RULES, UNIT, learn
 from .search import NO_GAP, NO_MOVE, Beam, Sentences, decode, make_beam
 from .settings import Settings
@@ -85,13 +86,15 @@ class LinearModel:
         gold = _beam(problem, 1, guided=True)
         free = _beam(problem, settings.beam_width, guided=False, margin=int(settings.margin * UNIT))
         scorer = self._scorer(problem, tally, settings.beam_width)
+        scorer = scorer._replace(dropped=round(LOTS * settings.feature_dropout))
         changes, rule = make_changes(), RULES.index(settings.update_rule)
+        admitted = round(LOTS * settings.admission)
         progress = np.zeros(2, np.int64)
         while progress[DONE] < len(order):
             chunk = order[: progress[DONE] + _SENTENCES_PER_CALL]
-            arguments = gold, free, changes, problem.sentences, chunk, rule, progress
+            arguments = gold, free, changes, problem.sentences, chunk, rule, admitted, progress
             if not learn(problem.task, scorer, *arguments):
-                self._tally, changes = make_room(scorer.weights, changes)
+                self._tally, changes = make_room(scorer.weights, changes, admitted)
                 scorer = scorer._replace(weights=self._tally)
         return int(progress[MISTAKES])
 

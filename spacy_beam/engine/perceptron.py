@@ -82,13 +82,14 @@ def learn(
     sentences: Sentences,
     order: Array,
     rule: int,
+    admitted: int,
     progress: Array,
 ) -> bool:
     """Learn from `order[progress[DONE]:]`. False if room ran out: make more, and call again."""
     tally = scorer.weights
     for sentence in order[progress[DONE] :]:
         steps = sentences.steps[sentence + 1] - sentences.steps[sentence]
-        enter(scorer, sentences.words[sentence], sentences.words[sentence + 1])
+        enter(scorer, sentences.words[sentence], sentences.words[sentence + 1], tally.counts[CLOCK])
         for beam in (gold, free):
             search(task, scorer, beam, sentence, steps)
         right = _violation(gold, free, steps, rule)
@@ -104,6 +105,6 @@ def learn(
         progress[DONE] += 1
         progress[MISTAKES] += free.items[steps * free.width, LOSS]
         tally.counts[CLOCK] += 1
-        if not apply(tally, changes):
+        if not apply(tally, changes, admitted):
             return False
     return True

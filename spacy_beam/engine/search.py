@@ -173,7 +173,7 @@ def decode(
     for sentence in range(first, end):
         start = sentences.steps[sentence]
         steps = sentences.steps[sentence + 1] - start
-        enter(scorer, sentences.words[sentence], sentences.words[sentence + 1])
+        enter(scorer, sentences.words[sentence], sentences.words[sentence + 1], sentence)
         search(task, scorer, beam, sentence, steps)
         for rank in range(min(len(moves), beam.sizes[steps])):
             item = steps * beam.width + rank

@@ -23,6 +23,8 @@ class Settings:
     update_rule: str = "max_violation"
     margin: float = 0.0  # How clearly the right analysis must win, for each mistake of a rival.
     dropout: float = 0.0  # For the task: the share of words to hide in training.
+    feature_dropout: float = 0.0  # The share of features that each sentence trains without.
+    admission: float = 1.0  # The chance that an update gives weights to a feature that has none.
     max_weights: int = 1_000_000  # How many to keep for prediction.
 
     def __post_init__(self) -> None:
@@ -31,6 +33,7 @@ class Settings:
         check_choice("update_rule", self.update_rule, RULES)
         check_number("margin", self.margin, 0.0, 100_000.0)
         check_number("dropout", self.dropout, 0.0, 1.0)
+        check_number("feature_dropout", self.feature_dropout, 0.0, 0.9)
         check_number("max_weights", self.max_weights, 1, 100_000_000)
 
 

@@ -68,7 +68,7 @@ def _sum_table_rows(
 
 
 def build_table(rows: Rows) -> Table:
-    """Find a place for every row, in as few cells as can be done quickly."""
+    """Find a place for every row, in a table that is at most two thirds full."""
     keys = rows.keys.view(np.uint64)
     pilots = np.zeros(len(keys) // 2 + 1, np.uint16)
     buckets = _bucket(keys, len(pilots)).view(np.int64)
@@ -78,7 +78,7 @@ def build_table(rows: Rows) -> Table:
     order = np.argsort(-np.diff(row_cells[bucket_rows]), kind="stable")
     size = len(rows.weights) + 64
     while True:
-        size += size // 3
+        size += size // 2
         marks = np.zeros(size + MAX_COLUMNS, np.int32)
         if _find_pilots(keys, rows.columns, row_cells, bucket_rows, order, marks, size, pilots):
             return _lay_out(rows, pilots, size)

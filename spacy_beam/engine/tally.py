@@ -13,7 +13,7 @@ import numpy as np
 
 from .compiler import Array, entry, kernel, routine
 from .features import Scorer, sum_rows
-from .hashing import GOLDEN, HALF
+from .hashing import GOLDEN, HALF, LOTS, draw
 from .lanes import LANES, leading, load, plus, prefetch, store, zeros
 from .table import MAX_COLUMNS, MAX_WEIGHT, Rows
 
@@ -67,20 +67,27 @@ def _sum_tally_rows(
     for feature in range(np.uint64(count)):
         rows[feature] = tally.index[np.uint64(_find(tally.index, keys[feature])), _ROW]
         prefetch(cells, rows[feature] >> _START_SHIFT)
-    for column in range(0, columns, LANES):
+    if columns <= LANES:  # Rows are dense or absent, and the sum stays in a register.
         total = zeros()
         for feature in range(np.uint64(count)):
             row = rows[feature]
-            left = (row >> 1 & _SIZE_MASK) * (1 - (row & _SPARSE)) - column
-            start = (row >> _START_SHIFT) + column if left > 0 else 0
-            total = plus(total, leading(load(cells, start), left))
-        store(sums, column, total)
-    for feature in range(np.uint64(count if columns > 2 * _PAIRS else 0)):
-        row = rows[feature]
-        start = row >> _START_SHIFT
-        for cell in range(start, start + (row >> 1 & _SIZE_MASK) * (row & _SPARSE)):
-            if cells[cell + _PAIRS] < columns:
-                sums[cells[cell + _PAIRS]] += cells[cell]
+            size = (row >> 1 & _SIZE_MASK) * (1 - (row & _SPARSE))
+            total = plus(total, leading(load(cells, row >> _START_SHIFT), size))
+        store(sums, 0, total)
+        return
+    for column in range(0, columns, LANES):
+        store(sums, column, zeros())
+    for row in rows[:count]:
+        start, size = row >> _START_SHIFT, row >> 1 & _SIZE_MASK
+        if row & _SPARSE:
+            for cell in range(np.uint64(start), np.uint64(start + size)):
+                column = cells[cell + np.uint64(_PAIRS)]
+                if column < columns:
+                    sums[np.uint64(column)] += cells[cell]
+        else:
+            for column in range(0, min(size, columns), LANES):
+                weights = leading(load(cells, start + column), size - column)
+                store(sums, column, plus(load(sums, column), weights))
 
 
 @kernel
@@ -152,15 +159,22 @@ def _is_full(tally: Tally) -> bool:
     return crowded or tally.counts[_CELLS] + _SLACK > len(tally.cells)
 
 
+@kernel
+def _is_admitted(tally: Tally, key: int, admitted: int) -> bool:
+    """A new feature gets in by lot (McMahan and others 2013), so rare ones seldom take up room."""
+    known = tally.index[_find(tally.index, key), _ROW] != 0
+    return known or draw(key, -1 - tally.counts[CLOCK]) < admitted
+
+
 @routine
-def apply(tally: Tally, changes: Changes) -> bool:
+def apply(tally: Tally, changes: Changes, admitted: int) -> bool:
     """Make the noted changes and forget them. False if the tally filled up first: call again."""
     entries, _, counts = changes
     while counts[_APPLIED] < counts[_NOTED]:
         change = entries[counts[_APPLIED]]
         ahead = entries[min(counts[_APPLIED] + 8, counts[_NOTED] - 1), _KEY]
         prefetch(tally.index, 2 * _home(tally.index, ahead))
-        if change[_DELTA] != 0:
+        if change[_DELTA] != 0 and _is_admitted(tally, change[_KEY], admitted):
             if _is_full(tally):
                 return False
             cell = _cell(tally, change[_KEY], change[_COLUMN], change[_WIDTH])
@@ -172,8 +186,8 @@ def apply(tally: Tally, changes: Changes) -> bool:
 
 
 @entry
-def _apply_noted(changes: Changes, tally: Tally) -> bool:
-    return apply(tally, changes)
+def _apply_noted(changes: Changes, tally: Tally, admitted: int) -> bool:
+    return apply(tally, changes, admitted)
 
 
 @entry
@@ -190,11 +204,11 @@ def make_changes(size: int = 1 << 14) -> Changes:
     )
 
 
-def make_room(tally: Tally, changes: Changes) -> tuple[Tally, Changes]:
+def make_room(tally: Tally, changes: Changes, admitted: int = LOTS) -> tuple[Tally, Changes]:
     """Enlarge whichever was too small, and finish the update that was under way."""
     if overflowed(changes):
         return tally, make_changes(2 * len(changes.entries))
-    while not _apply_noted(changes, tally):
+    while not _apply_noted(changes, tally, admitted):
         index, cells, history, counts = tally
         if 2 * counts[_FEATURES] >= len(index):
             index = np.zeros((2 * len(index), 2), np.int64)

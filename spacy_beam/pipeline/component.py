@@ -221,11 +221,11 @@ class BeamPipe(TrainablePipe):
         get_examples: Callable[[], Iterable[Example]],
         *,
         nlp: Language | None = None,
-        clusters: dict[str, int] | None = None,
+        clusters: dict | None = None,
     ) -> None:
         """Begin from nothing, if the examples have something to teach. If not, keep the weights.
 
-        clusters: Each word's Brown cluster. They are saved with the weights.
+        clusters: Each word's Brown cluster and log probability. They are saved with the weights.
         """
         validate_get_examples(get_examples, f"{type(self).__name__}.initialize")
         gold = Batch(example.reference for example in get_examples())

@@ -12,7 +12,8 @@ from spacy.pipeline.tagger import tagger_score
 from spacy.training import Example
 
 from ..engine.compiler import Array
-from ..tasks.tagger import NOTATION, Tagger, Tags, untagged
+from ..tasks.tagger import Tagger, Tags, untagged
+from ..tasks.tagger_templates import NOTATION
 from ..tasks.words import FORM, Lookup, Words
 from .batch import TAG_COLUMNS, Batch
 from .component import BeamPipe

@@ -2,12 +2,13 @@
 
 from collections.abc import Callable, Iterable, Iterator
 from itertools import pairwise
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from spacy.util import load_language_data, registry
 
 from ..errors import SettingError
 
+_RARE = -20.0
 Item = TypeVar("Item")
 
 
@@ -32,8 +33,8 @@ def batch_by_share(steps_per_epoch: int) -> Callable[[Iterable[Item]], Iterator[
 
 
 @registry.misc("spacy_beam.Clusters.v1")
-def load_clusters(lang: str) -> dict[str, int]:
-    """The Brown clusters that the package spacy-lookups-data has for a language."""
+def load_clusters(lang: str) -> dict[str, tuple[int, float]]:
+    """Words' Brown clusters and log probabilities, from the package spacy-lookups-data."""
     if not registry.lookups.get_entry_point("en"):
         raise SettingError(
             "This config takes word clusters from spacy-lookups-data, which is not installed. Run "
@@ -46,5 +47,6 @@ def load_clusters(lang: str) -> dict[str, int]:
             f"spacy-lookups-data has no word clusters for {lang!r}, only for {', '.join(having)}. "
             "Use the config `ud`, which needs none."
         )
-    paths = load_language_data(tables[lang]["lexeme_cluster"])
-    return {word: path for word, path in paths.items() if path}  # type: ignore[union-attr]
+    paths: Any = load_language_data(tables[lang]["lexeme_cluster"])
+    logs: Any = load_language_data(tables[lang]["lexeme_prob"])
+    return {word: (path, logs.get(word, _RARE)) for word, path in paths.items() if path}

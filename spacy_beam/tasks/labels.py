@@ -25,11 +25,11 @@ class Labels:
     Weights belong to *facets*, such as `NOUN` or `Case=Acc`, and a label's score is the sum over
     its facets. Rare combinations thus share what was learned about their parts.
 
-    The *dictionary* gives a frequent key, such as a word, a menu of the labels seen with it. Menu
-    `OPEN` has those seen with any rare key, and menu `EVERY` has all.
+    The *dictionary* gives a key, such as a frequent word, a menu of the labels seen with it. Menu
+    `EVERY` has all labels.
     """
 
-    EVERY, OPEN = range(2)
+    EVERY = 0
 
     def __init__(self, noun: str) -> None:
         self.noun = noun  # What errors call these labels.
@@ -48,10 +48,6 @@ class Labels:
     @property
     def columns(self) -> int:
         return len(self._columns)
-
-    @property
-    def has_dictionary(self) -> bool:
-        return bool(self._menus)
 
     def add(self, labels: Iterable[Label], facets: Facets) -> None:
         new = {label: list(facets(label)) for label in sorted(set(labels) - self.numbers.keys())}
@@ -76,19 +72,20 @@ class Labels:
         rows = [[known.get(v, UNKNOWN) for known, v in zip(self.values, label)] for label in labels]  # type: ignore[arg-type]  # noqa: B905
         return np.array(rows, np.int32).reshape(-1, FIELDS)
 
-    def make_dictionary(self, keys: Array, labels: Array, min_count: int) -> None:
-        """Give a menu to each key that occurs `min_count` times."""
-        distinct, which, counts = np.unique(keys, return_inverse=True, return_counts=True)
-        frequent = counts[which] >= min_count
-        seen: dict[int, list[int]] = {}
-        for pair in np.unique(which[frequent] * len(self) + labels[frequent]).tolist():
-            seen.setdefault(pair // len(self), []).append(pair % len(self))
-        menus: dict[tuple[int, ...], int] = {}
-        numbers = [menus.setdefault(tuple(menu), len(menus) + 2) for menu in seen.values()]
-        open_menu = np.unique(labels[~frequent]).tolist() or list(range(len(self)))
-        self.dictionary = Lookup.of(distinct[list(seen)], numbers)
-        self._menus = [open_menu, *map(list, menus)]
-        self._index()
+    def allow(self, keys: Array, labels: Array) -> None:
+        """Put each label on the menu of its key."""
+        pairs = np.unique(keys.astype(np.int64) * MAX_COLUMNS + labels)
+        numbers = zip(self.dictionary.keys.tolist(), self.dictionary.values.tolist(), strict=True)
+        offered = {key: set(self._menus[number - 1]) for key, number in numbers if number}
+        before = sum(map(len, offered.values()))
+        for pair in pairs.tolist():
+            offered.setdefault(pair // MAX_COLUMNS, set()).add(pair % MAX_COLUMNS)
+        if sum(map(len, offered.values())) > before:
+            menus: dict[tuple[int, ...], int] = {}
+            chosen = [menus.setdefault(tuple(sorted(m)), len(menus) + 1) for m in offered.values()]
+            self.dictionary = Lookup.of(list(offered), chosen)
+            self._menus = [list(menu) for menu in menus]
+            self._index()
 
     def only(self, labels: Array) -> Array:
         """The menus that hold just these labels."""

@@ -14,10 +14,12 @@ from ..engine.storage import Record, pack_array
 from ..engine.templates import Atom, Template
 
 AFFIXES = 5
-WORD, FORM, SHAPE, PREFIX = range(4)
+WORD, FORM, TITLE, SHAPE, PREFIX = range(5)
 SUFFIX = PREFIX + AFFIXES
-CLUSTER, LOWER_CLUSTER, CLUSTER_4, CLUSTER_6, CLUSTER_10 = range(SUFFIX + AFFIXES, SUFFIX + 10)
-SPACE, AMBIGUITY, TAG, POS, MORPH, AGREEMENT, COLUMNS = range(CLUSTER_10 + 1, CLUSTER_10 + 8)
+CLUSTER = SUFFIX + AFFIXES
+LOWER_CLUSTER, TITLE_CLUSTER, CLUSTER_4, CLUSTER_6, CLUSTER_10 = range(CLUSTER + 1, CLUSTER + 6)
+FREQUENCY, CAPITALS, SPACE, AMBIGUITY = range(CLUSTER_10 + 1, CLUSTER_10 + 5)
+TAG, POS, MORPH, AGREEMENT, COLUMNS = range(AMBIGUITY + 1, AMBIGUITY + 6)
 HIDDEN = 1  # The value of a word that training hides. Zero is that of no word at all.
 
 SPELLING = {
@@ -28,6 +30,9 @@ SPELLING = {
     **{f"suf{size + 1}": SUFFIX + size for size in range(AFFIXES)},
     "c": CLUSTER,
     "lc": LOWER_CLUSTER,
+    "tc": TITLE_CLUSTER,
+    "freq": FREQUENCY,
+    "caps": CAPITALS,  # How much more often the word is capitalised than not.
     "c4": CLUSTER_4,
     "c6": CLUSTER_6,
     "c10": CLUSTER_10,
@@ -117,18 +122,20 @@ def _spell(codes: Array, lengths: Array, columns: Array) -> None:
     for word in range(len(lengths)):
         start, end = end, end + lengths[word]
         row = columns[word]
-        form = prefix = suffix = shape = np.uint64(0)
+        form = title = prefix = suffix = shape = np.uint64(0)
         for place in range(start, end):
             size = place - start
             form = _extend(form, cased[place])
             prefix = _extend(prefix, lower[place])
+            # Only a first letter from a to z is raised: this is just a key to look up clusters by.
+            title = _extend(title, lower[place] - 32 * (size == 0 and 97 <= lower[place] <= 122))
             if size < AFFIXES:
                 suffix = _extend(suffix, lower[end - 1 - size])
                 row[PREFIX + size], row[SUFFIX + size] = prefix, suffix
             # Runs are cut to two: "Hello" and "Hey" are both Xxx.
             if size < 2 or not shapes[place] == shapes[place - 1] == shapes[place - 2]:
                 shape = _extend(shape, shapes[place])
-        row[WORD], row[FORM], row[SHAPE] = prefix, form, shape
+        row[WORD], row[FORM], row[TITLE], row[SHAPE] = prefix, form, title, shape
 
 
 class Lookup(NamedTuple):
@@ -161,20 +168,31 @@ class Lookup(NamedTuple):
         return cls(keys, record.array("values", np.int32, 0, high, len(keys)))
 
 
+@kernel
+def _find(keys: Array, values: Array, key: int, default: int) -> int:
+    low, size = 0, len(keys)
+    while size > 1:
+        low += (size >> 1) * (keys[np.uint64(low + (size >> 1))] <= key)
+        size -= size >> 1
+    return values[low] if size and keys[low] == key else default
+
+
 @entry
 def _look_up(keys: Array, values: Array, wanted: Array, default: int, found: Array) -> None:
     for number in range(len(wanted)):
-        low, size = 0, len(keys)
-        while size > 1:
-            low += (size >> 1) * (keys[low + (size >> 1)] <= wanted[number])
-            size -= size >> 1
-        found[number] = values[low] if size and keys[low] == wanted[number] else default
+        found[number] = _find(keys, values, wanted[number], default)
 
 
-def make_clusters(paths: Mapping[str, int]) -> Lookup:
-    """Brown clusters as spaCy numbers them: a path's first branch is its lowest bit."""
-    known = {word: path for word, path in paths.items() if path}
-    return Lookup.of(spell(list(known))[:, FORM], list(known.values()))
+_PATH_BITS = 20
+_BANDS = 24
+
+
+def make_clusters(entries: Mapping[str, tuple[int, float]]) -> Lookup:
+    """From each word's Brown cluster and log probability. A path's first branch is its lowest bit."""
+    paths, logs = np.array(list(entries.values()), float).reshape(-1, 2).T
+    bands = (_BANDS + logs).astype(int).clip(1, _BANDS)
+    values = bands << _PATH_BITS | paths.astype(int) % (1 << _PATH_BITS)
+    return Lookup.of(spell(list(entries))[:, FORM], values)
 
 
 def token_matrix(words: Words, clusters: Lookup) -> Array:
@@ -182,15 +200,28 @@ def token_matrix(words: Words, clusters: Lookup) -> Array:
     types = words.types
     if len(clusters.keys):
         types = types.copy()
-        lower = types[:, LOWER_CLUSTER] = clusters.get(types[:, WORD])
-        exact = clusters.get(types[:, FORM])
-        types[:, CLUSTER] = np.where(exact, exact, lower)
-        types[:, CLUSTER_4 : CLUSTER_10 + 1] = types[:, CLUSTER, None] & _CLUSTER_PREFIXES
-        types[:, CLUSTER : CLUSTER_10 + 1] += HIDDEN
+        _describe(types, clusters.keys, clusters.values)
     return types.take(words.ids, axis=0)
 
 
-_CLUSTER_PREFIXES = np.array([(1 << bits) - 1 for bits in (4, 6, 10)], np.int32)
+@entry
+def _describe(types: Array, keys: Array, values: Array) -> None:
+    for word in range(len(types)):
+        row = types[word]
+        lower, title = _find(keys, values, row[WORD], 0), _find(keys, values, row[TITLE], 0)
+        exact = _find(keys, values, row[FORM], lower or title)
+        path = (1 << _PATH_BITS) - 1
+        row[CLUSTER], row[LOWER_CLUSTER], row[TITLE_CLUSTER] = (
+            exact & path,
+            lower & path,
+            title & path,
+        )
+        row[CLUSTER_4], row[CLUSTER_6], row[CLUSTER_10] = exact & 15, exact & 63, exact & 1023
+        row[FREQUENCY] = max(lower, title) >> _PATH_BITS
+        lead = min(max((title >> _PATH_BITS) - (lower >> _PATH_BITS), -5), 3)
+        row[CAPITALS] = lead + 6 if lower and title else 10 * (title != 0) + 11 * (lower != 0)
+        for column in range(CLUSTER, CAPITALS + 1):
+            row[column] += 1  # Zero is for no word at all.
 
 
 def hide_words(tokens: Array, share: float, random: np.random.Generator) -> Array:
