@@ -29,6 +29,7 @@ from .templates import (
 
 MAX_SWEEP = 10  # A sweep sees only its last words, which keeps long sentences linear.
 _FIRST, _END, _VISIT = range(3)
+_LABEL, _PLACE, _END_KEY = range(3)
 _SPARE_BITS = np.uint64(64 - KEY_BITS)
 
 
@@ -40,10 +41,11 @@ class Scorer(NamedTuple):
     tokens: Array  # A row a word, a column an attribute.
     sentence: Array  # _FIRST and _END word; _VISIT.
     values: Array  # The hashed atoms of one part.
-    keys: Array  # Its features.
+    keys: Array  # The features of one state.
     rows: Array  # Where their weights are.
     sums: Array  # A row of scores, then one for each place in `memo`.
     memo: Array  # Which shared part, with which slots, each of those rows was summed for.
+    pending: Array  # The parts that are yet to be summed: _LABEL, _PLACE, _END_KEY.
     row_size: int
     dropped: int  # Of LOTS features, how many a sentence does without. Another set each visit.
     notes: Array  # The task's own. Item 0 is zero at the start of a sentence.
@@ -64,7 +66,8 @@ def make_scorer(
         keys=np.empty(features, np.int64),
         rows=np.empty(features, np.int64),
         sums=np.empty((places + 1) * padded(columns), np.int32),
-        memo=np.zeros(places, np.uint64),
+        memo=np.zeros(places, np.int64),
+        pending=np.empty((len(plan.parts), 3), np.int64),
         row_size=padded(columns),
         dropped=0,
         notes=np.zeros(notes + 1, np.int64),
@@ -72,8 +75,15 @@ def make_scorer(
 
 
 @hook
-def sum_rows(weights: Any, keys: Array, rows: Array, count: int, sums: Array, columns: int) -> None:
-    """Set `sums[:columns]` to the summed weights of `keys[:count]`. May overwrite `rows`."""
+def locate(weights: Any, keys: Array, rows: Array, count: int) -> None:
+    """Note in `rows` where the weights of `keys[:count]` are, and start to fetch them."""
+
+
+@hook
+def sum_rows(
+    weights: Any, keys: Array, rows: Array, first: int, end: int, sums: Array, columns: int
+) -> None:
+    """Set `sums[:columns]` to the summed weights of a range of located features."""
 
 
 @kernel
@@ -86,8 +96,8 @@ def enter(scorer: Scorer, first: int, end: int, visit: int) -> None:
 
 
 @kernel
-def extract(scorer: Scorer, part: int, state: Array) -> int:
-    """Put the features of one part into `scorer.keys`, and count them."""
+def extract(scorer: Scorer, part: int, state: Array, start: int = 0) -> int:
+    """Put the features of one part into `scorer.keys[start:]`, and return where they end."""
     atoms, templates, values = scorer.plan.atoms, scorer.plan.templates, scorer.values
     spec = scorer.plan.parts[part]
     first, end = scorer.sentence[_FIRST], scorer.sentence[_END]
@@ -95,7 +105,7 @@ def extract(scorer: Scorer, part: int, state: Array) -> int:
     if spec[SWEPT] >= 0:
         sweep_to = state[spec[BEFORE]]
         sweep_from = max(state[spec[AFTER]] + 1, sweep_to - MAX_SWEEP, first)
-    count = np.uint64(0)
+    count = np.uint64(start)
     one = np.uint64(1)  # Unsigned indices spare the test for a negative one.
     for swept in range(sweep_from, sweep_to):
         place = one
@@ -116,8 +126,8 @@ def extract(scorer: Scorer, part: int, state: Array) -> int:
             count += one
     if scorer.dropped == 0:
         return np.int64(count)
-    kept, visit = 0, scorer.sentence[_VISIT]
-    for key in scorer.keys[:count]:
+    kept, visit = start, scorer.sentence[_VISIT]
+    for key in scorer.keys[start : np.int64(count)]:
         scorer.keys[kept] = key
         kept += draw(key, visit) >= scorer.dropped
     return kept
@@ -125,25 +135,46 @@ def extract(scorer: Scorer, part: int, state: Array) -> int:
 
 @kernel
 def weigh(scorer: Scorer, first_part: int, end_part: int, state: Array, columns: int) -> None:
-    """Set `scorer.sums[:columns]` to the weights of a state's features in a range of parts."""
-    sums, parts = scorer.sums, scorer.plan.parts
+    """Set `scorer.sums[:columns]` to the weights of a state's features in a range of parts.
+
+    The time goes into waiting for memory, so all weights are sent for before any is summed.
+    """
+    sums, parts, pending = scorer.sums, scorer.plan.parts, scorer.pending
     for column in range(0, columns, LANES):
         store(sums, column, zeros())
+    waiting = count = 0
     for part in range(first_part, end_part):
-        if parts[part, FIRST_TEMPLATE] == parts[part, END_TEMPLATE]:
-            continue
-        label, place = np.uint64(0), np.uint64(0)  # Place 0 of the memo serves the unshared parts.
-        if parts[part, FIRST_READ] < parts[part, END_READ]:
-            label = np.uint64(scorer.sentence[_VISIT] * len(parts) + part) * GOLDEN
-            for read in range(np.uint64(parts[part, FIRST_READ]), np.uint64(parts[part, END_READ])):
-                label = (
-                    label ^ (label >> HALF) ^ np.uint64(state[scorer.plan.reads[read]])
-                ) * GOLDEN
-            place = (((label >> HALF) * np.uint64(len(scorer.memo))) >> HALF) | np.uint64(1)
-        row = (np.int64(place) + 1) * scorer.row_size
-        if place == 0 or scorer.memo[place] != label:
-            count = extract(scorer, part, state)
-            sum_rows(scorer.weights, scorer.keys, scorer.rows, count, sums[row:], columns)
-            scorer.memo[place] = label
-        for column in range(0, columns, LANES):
-            store(sums, column, plus(load(sums, column), load(sums, row + column)))
+        label, place = _memo_place(scorer, part, state)
+        if place != 0 and scorer.memo[place] == label:
+            _add_row(scorer, place, columns)
+        elif parts[part, FIRST_TEMPLATE] < parts[part, END_TEMPLATE]:
+            count = extract(scorer, part, state, count)
+            pending[waiting, _LABEL], pending[waiting, _PLACE] = label, place
+            pending[waiting, _END_KEY] = count
+            waiting += 1
+    locate(scorer.weights, scorer.keys, scorer.rows, count)
+    first = 0
+    for number in range(waiting):
+        place, end = pending[number, _PLACE], pending[number, _END_KEY]
+        row = sums[(place + 1) * scorer.row_size :]
+        sum_rows(scorer.weights, scorer.keys, scorer.rows, first, end, row, columns)
+        scorer.memo[place], first = pending[number, _LABEL], end
+        _add_row(scorer, place, columns)
+
+
+@kernel
+def _memo_place(scorer: Scorer, part: int, state: Array) -> tuple[int, int]:
+    """A hash of all that a shared part reads, and its place in the memo. Others get place 0."""
+    spec = scorer.plan.parts[part]
+    label = np.uint64(scorer.sentence[_VISIT] * len(scorer.plan.parts) + part) * GOLDEN
+    for read in range(np.uint64(spec[FIRST_READ]), np.uint64(spec[END_READ])):
+        label = (label ^ (label >> HALF) ^ np.uint64(state[scorer.plan.reads[read]])) * GOLDEN
+    place = np.int64(((label >> HALF) * np.uint64(len(scorer.memo) - 1)) >> HALF) + 1
+    return np.int64(label), place * (spec[FIRST_READ] < spec[END_READ])
+
+
+@kernel
+def _add_row(scorer: Scorer, place: int, columns: int) -> None:
+    sums, row = scorer.sums, (place + 1) * scorer.row_size
+    for column in range(0, columns, LANES):
+        store(sums, column, plus(load(sums, column), load(sums, row + column)))

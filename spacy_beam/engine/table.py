@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .compiler import Array, entry, kernel
-from .features import sum_rows
+from .features import locate, sum_rows
 from .hashing import GOLDEN, HALF, KEY_BITS, STIR
 from .lanes import LANES, load, matching, plus, prefetch, store, zeros
 from .storage import Record, pack_array
@@ -51,17 +51,21 @@ def _start(key: Any, pilot: Any, size: int) -> Any:
     return ((((key ^ (pilot * GOLDEN)) * STIR) >> HALF) * np.uint64(size)) >> HALF
 
 
-@sum_rows.register(Table)
-def _sum_table_rows(
-    table: Table, keys: Array, rows: Array, count: int, sums: Array, columns: int
-) -> None:
+@locate.register(Table)
+def _locate_in_table(table: Table, keys: Array, rows: Array, count: int) -> None:
     for feature in range(np.uint64(count)):
         key = np.uint64(keys[feature])
         rows[feature] = _start(key, table.pilots[_bucket(key, len(table.pilots))], table.size)
         prefetch(table.cells, rows[feature])
+
+
+@sum_rows.register(Table)
+def _sum_table_rows(
+    table: Table, keys: Array, rows: Array, first: int, end: int, sums: Array, columns: int
+) -> None:
     for column in range(0, columns, LANES):
         total = zeros()
-        for feature in range(np.uint64(count)):
+        for feature in range(np.uint64(first), np.uint64(end)):
             cells = load(table.cells, rows[feature] + column)
             total = plus(total, matching(cells, keys[feature] & _FINGERPRINT))
         store(sums, column, total)

@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .compiler import Array, entry, kernel, routine
-from .features import Scorer, sum_rows
+from .features import Scorer, locate, sum_rows
 from .hashing import GOLDEN, HALF, LOTS, draw
 from .lanes import LANES, leading, load, plus, prefetch, store, zeros
 from .table import MAX_COLUMNS, MAX_WEIGHT, Rows
@@ -57,27 +57,30 @@ def _find(index: Array, key: int) -> int:
     return place
 
 
-@sum_rows.register(Tally)
-def _sum_tally_rows(
-    tally: Tally, keys: Array, rows: Array, count: int, sums: Array, columns: int
-) -> None:
-    cells = tally.cells
+@locate.register(Tally)
+def _locate_in_tally(tally: Tally, keys: Array, rows: Array, count: int) -> None:
     for feature in range(np.uint64(count)):
         prefetch(tally.index, 2 * _home(tally.index, keys[feature]))
     for feature in range(np.uint64(count)):
         rows[feature] = tally.index[np.uint64(_find(tally.index, keys[feature])), _ROW]
-        prefetch(cells, rows[feature] >> _START_SHIFT)
+        prefetch(tally.cells, rows[feature] >> _START_SHIFT)
+
+
+@sum_rows.register(Tally)
+def _sum_tally_rows(
+    tally: Tally, keys: Array, rows: Array, first: int, end: int, sums: Array, columns: int
+) -> None:
+    cells = tally.cells
     if columns <= LANES:  # Rows are dense or absent, and the sum stays in a register.
         total = zeros()
-        for feature in range(np.uint64(count)):
-            row = rows[feature]
+        for row in rows[first:end]:
             size = (row >> 1 & _SIZE_MASK) * (1 - (row & _SPARSE))
             total = plus(total, leading(load(cells, row >> _START_SHIFT), size))
         store(sums, 0, total)
         return
     for column in range(0, columns, LANES):
         store(sums, column, zeros())
-    for row in rows[:count]:
+    for row in rows[first:end]:
         start, size = row >> _START_SHIFT, row >> 1 & _SIZE_MASK
         if row & _SPARSE:
             for cell in range(np.uint64(start), np.uint64(start + size)):
