@@ -1,10 +1,21 @@
 title: "spacy_beam"
 description: >-
-  Trains and scores a sentence splitter, tagger and dependency parser. `all` runs on the sample in
-  assets/ and needs no download; `ud` runs on a Universal Dependencies treebank. To set a
-  variable, name the project's folder too: `spacy project run ud . --vars.config en`.
+  Trains and scores the components. `all` runs on the sample in assets/ and needs no download. To set
+  a variable, name the project's folder too: `spacy project run ud . --vars.config en`.
+  docs/workflows.md describes each workflow.
 
 vars:
+  # Where each public corpus is: a URL, or a local folder.
+  gsdsimp: "https://raw.githubusercontent.com/UniversalDependencies/UD_Chinese-GSDSimp/r2.16"
+  gsd: "https://raw.githubusercontent.com/UniversalDependencies/UD_Chinese-GSD/r1.4"
+  craft: "https://raw.githubusercontent.com/UCDenver-ccp/CRAFT/v5.0.2"
+  gum: "https://raw.githubusercontent.com/amir-zeldes/gum/V11.1.0"
+  # Your own copy of a corpus that cannot be downloaded.
+  path: ""
+  # Configs to run in place of an experiment's own, and settings such as "training.max_steps=50".
+  configs: ""
+  settings: ""
+
   # The treebank of the `ud` workflow. Its files are PREFIX-ud-train.conllu, -dev and -test.
   treebank: "UD_English-EWT"
   prefix: "en_ewt"
@@ -19,9 +30,17 @@ vars:
   version: "0.1.0"
   build: "none"
 
+  # Shorthand for the commands below.
+  experiment: "python scripts/experiment.py --only '${vars.configs}' --settings '${vars.settings}'"
+
 workflows:
   all: [train-sample, evaluate-sample]
   ud: [fetch, train, evaluate, package]
+  chinese: [prepare-gsdsimp, run-gsdsimp]
+  chinese-bundled: [prepare-gsd, run-gsd]
+  craft: [prepare-craft, run-craft]
+  trees-bundled: [prepare-craft, prepare-gum, run-craft-gum]
+  ctb: [ctb-segmentation, ctb-tagging, ctb-dependencies, ctb-constituents]
 
 commands:
   - name: train-sample
@@ -46,9 +65,8 @@ commands:
     help: "Download the treebank and check it, or copy it from a local folder."
     script:
       - >-
-        python -m spacy_beam.corpus.fetch '${vars.source}' treebanks/${vars.treebank}-${vars.tag}
+        python scripts/fetch.py '${vars.source}' treebanks/${vars.treebank}-${vars.tag}
         ${vars.prefix}-ud-train.conllu ${vars.prefix}-ud-dev.conllu ${vars.prefix}-ud-test.conllu
-        --checksums assets/checksums.txt
 
   - name: train
     help: "Train on the treebank."
@@ -83,5 +101,111 @@ commands:
         python -m spacy package training/${vars.prefix}/${vars.config}/model-best packages
         --name ${vars.name} --version ${vars.version} --build ${vars.build} --force
     deps: ["training/${vars.prefix}/${vars.config}/model-best"]
+
+  # Public corpora.
+
+  - name: prepare-gsdsimp
+    help: "Fetch UD Chinese GSDSimp."
+    script:
+      - >-
+        python scripts/fetch.py '${vars.gsdsimp}' treebanks/UD_Chinese-GSDSimp-r2.16
+        zh_gsdsimp-ud-train.conllu zh_gsdsimp-ud-dev.conllu zh_gsdsimp-ud-test.conllu
+      - python scripts/split.py named treebanks/UD_Chinese-GSDSimp-r2.16 corpora/gsdsimp
+
+  - name: run-gsdsimp
+    help: "Train and score the segmenter, the joint tagger and the whole Chinese pipeline."
+    script:
+      - ${vars.experiment} gsdsimp seg joint zh --lang zh --from sentences
+
+  - name: prepare-gsd
+    help: "Fetch UD Chinese GSD 1.4, which is not for commercial use."
+    script:
+      - python scripts/fetch.py '${vars.gsd}' treebanks/UD_Chinese-GSD-r1.4
+      - python scripts/split.py named treebanks/UD_Chinese-GSD-r1.4 corpora/gsd
+
+  - name: run-gsd
+    help: "Train and score the bundled Chinese pipeline."
+    script:
+      - ${vars.experiment} gsd zh --lang zh --from sentences text words
+
+  - name: prepare-craft
+    help: "Fetch CRAFT's trees."
+    script:
+      - python scripts/fetch.py '${vars.craft}' treebanks/CRAFT-v5.0.2
+      - python scripts/split.py craft treebanks/CRAFT-v5.0.2 corpora/craft
+
+  - name: run-craft
+    help: "Train and score the constituent parser."
+    script:
+      - ${vars.experiment} craft con --lang en --from tags words
+
+  - name: prepare-gum
+    help: "Fetch the trees of the six genres of GUM that allow commercial use."
+    script:
+      - python scripts/fetch.py '${vars.gum}' treebanks/GUM-V11.1.0
+      - python scripts/split.py gum treebanks/GUM-V11.1.0 corpora/gum
+
+  - name: run-craft-gum
+    help: "Train the bundled constituent parser, and score it on CRAFT."
+    script:
+      - ${vars.experiment} craft en-con --also gum --lang en --from tags words
+
+  # Your own copy, at `path`. The tables are those of Zhang and Clark 2011.
+
+  - name: sinica
+    help: "Constituents on the Sinica Treebank."
+    script:
+      - python scripts/split.py named '${vars.path}' corpora/sinica
+      - ${vars.experiment} sinica con --lang zh --from tags words
+
+  - name: sighan
+    help: "The closed tests of a SIGHAN bakeoff (tables 4 and 5)."
+    script:
+      - python scripts/split.py sighan '${vars.path}' corpora/sighan
+      - >-
+        ${vars.experiment} sighan papers/seg-pure papers/seg-combined
+        --lang zh --from sentences --retrain
+
+  - name: ptb
+    help: "Dependencies on the Penn Treebank (tables 15 and 16)."
+    script:
+      - python scripts/split.py ptb '${vars.path}' corpora/ptb
+      - >-
+        ${vars.experiment} ptb papers/transition papers/combined
+        --lang en --from words --head-rules yamada-matsumoto
+
+  - name: ctb-segmentation
+    help: "Segmentation on the Chinese Treebank 5 (table 3)."
+    script:
+      - python scripts/split.py ctb5-words '${vars.path}' corpora/ctb5-words
+      - ${vars.experiment} ctb5-words papers/seg-pure papers/seg-combined --lang zh --from sentences
+
+  - name: ctb-tagging
+    help: "Joint and pipelined tagging on the Chinese Treebank 5 (tables 11 and 12)."
+    script:
+      - python scripts/split.py ctb5-words '${vars.path}' corpora/ctb5-words
+      - ${vars.experiment} ctb5-words papers/joint papers/pipeline --lang zh --from sentences
+
+  - name: ctb-dependencies
+    help: "Dependencies on the Chinese Treebank 5 (tables 17 and 18)."
+    script:
+      - python scripts/split.py ctb5-trees '${vars.path}' corpora/ctb5-trees
+      - >-
+        ${vars.experiment} ctb5-trees papers/transition papers/combined
+        --lang zh --from tags words --head-rules zhang-clark
+
+  - name: ctb-constituents
+    help: "Constituents on the Chinese Treebank 2 and 5 (tables 21 to 25)."
+    script:
+      - python scripts/split.py ctb2 '${vars.path}' corpora/ctb2
+      - ${vars.experiment} ctb2 papers/con --lang zh --from tags words --head-rules zhang-clark
+      - python scripts/split.py ctb5-trees '${vars.path}' corpora/ctb5-trees
+      - ${vars.experiment} ctb5-trees papers/con --lang zh --from tags words --head-rules zhang-clark
+
+  - name: cross-validate
+    help: "Joint and pipelined tagging in ten folds of the Chinese Treebank 3 (table 8)."
+    script:
+      - python scripts/split.py folds '${vars.path}' corpora/folds
+      - ${vars.experiment} folds papers/joint papers/pipeline --lang zh --from sentences --retrain
 
 directories: [packages]

@@ -6,7 +6,7 @@ spaCy is imported only when a command needs it, so that `--help` and mistakes an
 import argparse
 import os
 import sys
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 from ..errors import BeamError
 from . import compare, config, convert, evaluate, parse
@@ -28,8 +28,13 @@ _BROKEN_PIPE = 141
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run a command, and return its exit status."""
     name, options = _parse_arguments(sys.argv[1:] if arguments is None else arguments)
+    return run_script(COMMANDS[name].run, options)
+
+
+def run_script(run: Callable[[argparse.Namespace], None], options: argparse.Namespace) -> int:
+    """The exit status of a command. A user's mistake gets its message, and no traceback."""
     try:
-        COMMANDS[name].run(options)
+        run(options)
     except KeyboardInterrupt:
         return _INTERRUPTED
     except BrokenPipeError:

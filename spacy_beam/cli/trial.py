@@ -40,8 +40,7 @@ class Trial:
         trees = [sentence.tree for sentence in self.gold if sentence.tree]
         # Trees are compared as dependencies too, so both sides must get their heads alike.
         self._rules = self.reader.rules(trees) if len(trees) == len(self.gold) else None
-        if self._rules and all(word.head is None for word in self.gold[0].words):
-            self.gold = list(map(self._headed, self.gold))
+        self.gold = list(map(self._headed, self.gold))
 
     def load(self, model: str) -> "Language":
         from . import models

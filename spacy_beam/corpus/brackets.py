@@ -121,7 +121,7 @@ class _Draft:
 
     def open(self, label: str) -> None:
         self.unclosed.append(len(self.labels))
-        self.labels.append(_category(label))
+        self.labels.append(_category(label.strip()))
         self.starts.append(len(self.words))
         self.ends.append(len(self.words))
 
@@ -166,6 +166,8 @@ def _parse(block: tuple[int, str]) -> list[tuple[int, Tree]]:
     previous = None
     for piece in _PIECE.finditer(text):
         kind = piece.lastgroup
+        if kind == "stray" and piece[0].isspace():  # Indentation that was pasted from a page.
+            continue
         if not draft.unclosed:
             draft = _Draft(line_of(piece.start()))
         if kind == "leaf":

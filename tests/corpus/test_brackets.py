@@ -46,6 +46,7 @@ def opened(path):
         ("(NP (NP (NN a)) (SBAR (-NONE- *ICH*)))", "(NP (NN a))"),
         (f"( {GO} )", GO),
         (f"(ROOT {GO})", GO),
+        (f"\u3000\n(ROOT\xa0\n\xa0\xa0{GO})", GO),
         (f"( (TOP {GO}))", GO),
         ("( (HEADING (NP (NN a))) )", "(NP (NN a))"),
         ("(NP (NN a) (CAPTION (CC b) (NN c)))", "(NP (NN a) (CC b) (NN c))"),

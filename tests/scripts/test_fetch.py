@@ -2,8 +2,7 @@ import hashlib
 from pathlib import Path
 
 import pytest
-
-from spacy_beam.corpus.fetch import main
+from fetch import main
 
 CONTENT = b"a treebank"
 CHECKSUM = hashlib.sha256(CONTENT).hexdigest()
@@ -29,6 +28,12 @@ def test_a_checked_file_is_downloaded_once(upstream):
     (upstream / "train.conllu").unlink()
     assert fetch(upstream.as_uri()) == 0
     assert TARGET.read_bytes() == CONTENT
+
+
+def test_with_no_names_the_listed_files_are_fetched(upstream):
+    assert main([upstream.as_uri(), "treebanks", "--checksums", "sums.txt"]) == 0
+    assert TARGET.read_bytes() == CONTENT
+    assert main([upstream.as_uri(), "typo", "--checksums", "sums.txt"]) == 1
 
 
 def test_a_wrong_checksum_fails_and_saves_nothing(upstream, capsys):

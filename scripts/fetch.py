@@ -1,7 +1,4 @@
-"""Fetches a corpus for project.yml, and checks it: spaCy's own fetcher exits 0 on a wrong sum.
-
-python -m spacy_beam.corpus.fetch SOURCE FOLDER NAME... --checksums FILE
-"""
+"""Downloads a corpus and checks it, or copies it: spaCy's own fetcher exits 0 on a wrong sum."""
 
 import argparse
 import hashlib
@@ -12,8 +9,9 @@ from pathlib import Path
 from urllib.parse import quote, urlsplit
 from urllib.request import urlopen
 
-from ..errors import BeamError, InputError
-from .files import open_inputs, open_whole
+from spacy_beam.cli import run_script
+from spacy_beam.corpus.files import open_inputs, open_whole
+from spacy_beam.errors import InputError
 
 _TIMEOUT_SECONDS = 60
 
@@ -81,24 +79,25 @@ def _save(data: bytes, target: Path) -> None:
         stream.write(data)
 
 
+def run(options: argparse.Namespace) -> None:
+    checksums = read_checksums(options.checksums)
+    listed = (path for path in checksums if path.is_relative_to(options.folder))
+    names = options.names or [path.relative_to(options.folder).as_posix() for path in listed]
+    if not names:
+        raise InputError(f"{options.checksums}: no file in {options.folder} is listed. Name some.")
+    for name in names:
+        print(fetch(options.source, options.folder, name, checksums))
+
+
 def main(arguments: Sequence[str] | None = None) -> int:
-    parser = argparse.ArgumentParser(
-        prog="python -m spacy_beam.corpus.fetch",
-        description="Download a corpus's files and check them, or copy them from a local folder.",
-    )
+    parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("source", help="the URL or local folder that holds the files")
     parser.add_argument("folder", type=Path, help="where to put them")
-    parser.add_argument("names", nargs="+", help="the files' names")
-    parser.add_argument("--checksums", help="a list of FOLDER/NAME paths, as sha256sum prints it")
-    options = parser.parse_args(arguments)
-    try:
-        checksums = read_checksums(options.checksums) if options.checksums else {}
-        for name in options.names:
-            print(fetch(options.source, options.folder, name, checksums))
-    except (BeamError, OSError) as error:
-        print(f"error: {error}", file=sys.stderr)
-        return 1
-    return 0
+    parser.add_argument("names", nargs="*", help="(default: those that have a checksum)")
+    parser.add_argument(
+        "--checksums", default="assets/checksums.txt", help="as sha256sum prints them"
+    )
+    return run_script(run, parser.parse_args(arguments))
 
 
 if __name__ == "__main__":
