@@ -9,9 +9,9 @@ from treebank_samples import repeatable, sentences
 from spacy_beam.corpus.sentence import Sentence, Word
 from spacy_beam.errors import InputError
 from spacy_beam.scoring.comparison import compare
-from spacy_beam.scoring.comparison.ensemble import Arc, spanning_tree
 from spacy_beam.scoring.comparison.parses import Parses
 from spacy_beam.scoring.comparison.significance import p_value
+from spacy_beam.scoring.comparison.spanning import Arc, spanning_tree
 
 
 def parse(*heads, text="A hearing is scheduled on it today .", relations=None):
@@ -61,9 +61,9 @@ def test_the_spanning_tree_is_the_heaviest_with_one_root(size, random):
         is_tree = heads.count(0) == 1 and all(ancestors(heads, w + 1) for w in range(size))
         return sum(weights[head, word] for word, head in enumerate(heads, 1)) if is_tree else -1
 
-    tree = spanning_tree([Arc(value, *pair, None) for pair, value in weights.items()])
+    arcs = [Arc(value, *pair) for pair, value in weights.items()]
     best = max(map(weight, product(range(size + 1), repeat=size)))
-    assert weight([arc.head for arc in tree]) == best
+    assert weight([arcs[i].head for i in spanning_tree(arcs)]) == best
 
 
 def test_three_parsers_with_a_fault_each_make_a_right_tree_together():

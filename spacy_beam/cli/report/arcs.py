@@ -2,11 +2,11 @@
 
 import unicodedata
 from collections.abc import Iterator, Sequence
-from itertools import accumulate
+from itertools import accumulate, pairwise
 from typing import Any, NamedTuple
 
 # Pixels. A letter's width is a generous guess, as the reader's font is unknown.
-_WORD_LETTER, _LABEL_LETTER, _GAP = 7.6, 5.6, 12
+_WORD_LETTER, _LABEL_LETTER, _GAP = 7.8, 6.6, 16
 _LEVEL, _CORNER, _MARGIN, _ARROW, _ASIDE = 15, 6, 8, 5, 5
 _REACH = 60  # On a long arc, the label stays this near its word.
 
@@ -29,19 +29,20 @@ class Picture(NamedTuple):
 
 def lay_out(words: Sequence[str], trees: Sequence[dict[str, Any]]) -> list[Picture]:
     """A picture of each tree. A word has the same column in all of them."""
-    labels = zip(*(tree["relations"] for tree in trees), strict=True)
-    columns = [
-        round(max(_WORD_LETTER * _letters(word), _LABEL_LETTER * max(map(_letters, names)))) + _GAP
-        for word, names in zip(words, labels, strict=True)
-    ]
-    edges = list(accumulate(columns, initial=_MARGIN))
-    xs = [edge + column // 2 for edge, column in zip(edges, columns, strict=False)]
+    halves = [0, *(round(_WORD_LETTER * _letters(word) / 2) for word in words), 0]
+    steps = [left + _GAP + right for left, right in pairwise(halves)]
+    for tree in trees:  # An arc between neighbours must be as wide as its label.
+        for word, (head, label) in enumerate(zip(tree["heads"], tree["relations"], strict=True)):
+            if abs(head - 1 - word) == 1:
+                gap = max(head - 1, word)
+                steps[gap] = max(steps[gap], round(_LABEL_LETTER * _letters(label)) + _GAP)
+    *xs, width = accumulate(steps)
     pictures = []
     for tree in trees:
         heads = [head - 1 for head in tree["heads"]]
         levels = _levels(heads)
         height = _LEVEL * max(levels) + 2 * _MARGIN
-        pictures.append(Picture(xs, edges[-1] + _MARGIN, height, list(_arcs(xs, heads, levels))))
+        pictures.append(Picture(xs, width, height, list(_arcs(xs, heads, levels))))
     return pictures
 
 

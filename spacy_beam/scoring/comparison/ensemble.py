@@ -6,21 +6,12 @@ The oracles are those of McDonald and Nivre 2011, section 4.4.
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
-from typing import NamedTuple, cast
 
 import numpy as np
 
 from ...corpus.sentence import Sentence, Word
 from .parses import Parses
-
-
-class Arc(NamedTuple):
-    """Node 0 stands above the root. `origin` is whatever the caller knows the arc by."""
-
-    weight: int
-    head: int
-    dependent: int
-    origin: object
+from .spanning import Arc, spanning_tree
 
 
 def best_sentences(gold: Parses, systems: Sequence[Parses], counted: np.ndarray) -> list[Sentence]:
@@ -62,56 +53,17 @@ def _combine(
 ) -> list[Sentence]:
     """For a word and the parsers that agree on its head, `judge` gives a weight and a winner."""
 
-    def proposals(start: int, end: int) -> Iterator[Arc]:
+    def proposals(start: int, end: int) -> Iterator[tuple[Arc, Word]]:
         for row in range(start, end):
             voters = defaultdict(list)
             for number, system in enumerate(systems):
                 voters[system.words[row].head or 0].append(number)
             for head, agreed in voters.items():
                 weight, chosen = judge(row, agreed)
-                yield Arc(weight, head, row - start + 1, systems[chosen].words[row])
+                yield Arc(weight, head, row - start + 1), systems[chosen].words[row]
 
     combined = []
     for sentence, extent in zip(systems[0].sentences, systems[0].extents(), strict=True):
-        words = [arc.origin for arc in spanning_tree(list(proposals(*extent)))]
-        combined.append(replace(sentence, words=cast(list[Word], words), tree=None))
+        arcs, words = zip(*proposals(*extent), strict=True)
+        combined.append(replace(sentence, words=[words[i] for i in spanning_tree(arcs)], tree=None))
     return combined
-
-
-def spanning_tree(arcs: list[Arc]) -> list[Arc]:
-    """The heaviest tree with one root, by Chu-Liu-Edmonds. The arcs must include one."""
-    toll = 1 + sum(abs(arc.weight) for arc in arcs)
-    arcs = [Arc(a.weight - toll * (a.head == 0), a.head, a.dependent, a) for a in arcs]
-    rounds = []
-    while True:
-        best = {arc.dependent: arc for arc in sorted(arcs, key=lambda arc: arc.weight)}
-        merged = _cycles(best)
-        if not merged:
-            break
-        rounds.append({node: best[node] for node in merged})
-        # Each cycle becomes one node, and an arc into it is worth what it gains over the cycle's.
-        arcs = [
-            Arc(arc.weight - best[arc.dependent].weight, head, dependent, arc)
-            for arc in arcs
-            if (head := merged.get(arc.head, arc.head))
-            != (dependent := merged.get(arc.dependent, arc.dependent))
-        ]
-    for cycles in [*reversed(rounds), {}]:
-        best = cycles | {arc.dependent: arc for arc in (cast(Arc, a.origin) for a in best.values())}
-    return [best[node] for node in sorted(best)]
-
-
-def _cycles(best: dict[int, Arc]) -> dict[int, int]:
-    """For each node on a cycle, the one node that names its cycle."""
-    visitor, merged = {0: 0}, {}
-    for start in best:
-        node = start
-        while node not in visitor:
-            visitor[node] = start
-            node = best[node].head
-        if visitor[node] == start:
-            name = node
-            while node not in merged:
-                merged[node] = name
-                node = best[node].head
-    return merged
