@@ -61,7 +61,7 @@ class LinearModel:
         scores = np.full((n_best, len(steps) - 1), NO_SCORE, np.int64)
         table = self._freeze()[1]
         width = max(settings.beam_width, n_best)
-        gap = NO_GAP if settings.gap is None or n_best > 1 else int(settings.gap * UNIT)
+        gap = int(settings.gap * UNIT) if settings.gap and n_best == 1 else NO_GAP
 
         def work(share: tuple[int, int]) -> None:
             scorer = self._scorer(problem, table, width)

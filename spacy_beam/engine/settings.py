@@ -19,7 +19,9 @@ class Settings:
 
     beam_width: int = 1
     threads: int = 1
-    gap: float | None = None  # In prediction, items this far behind the best are dropped.
+    gap: float | None = (
+        0.0  # In prediction, items this far behind the best are dropped; 0 for never.
+    )
     update_rule: str = "max_violation"
     margin: float = 0.0  # How clearly the right analysis must win, for each mistake of a rival.
     dropout: float = 0.0  # For the task: the share of words to hide in training.
@@ -30,10 +32,12 @@ class Settings:
     def __post_init__(self) -> None:
         check_number("beam_width", self.beam_width, 1, MAX_BEAM_WIDTH)
         check_number("threads", self.threads, 1, MAX_THREADS)
+        check_number("gap", self.gap or 0.0, 0.0, 100_000.0)
         check_choice("update_rule", self.update_rule, RULES)
         check_number("margin", self.margin, 0.0, 100_000.0)
         check_number("dropout", self.dropout, 0.0, 1.0)
         check_number("feature_dropout", self.feature_dropout, 0.0, 0.9)
+        check_number("admission", self.admission, 0.01, 1.0)
         check_number("max_weights", self.max_weights, 1, 100_000_000)
 
 
@@ -43,7 +47,9 @@ def check_number(name: str, value: object, low: float, high: float) -> None:
     is_number = isinstance(value, Integral if whole else Real) and not isinstance(value, bool)
     if not (is_number and low <= value <= high):  # type: ignore[operator]
         kind = "a whole number" if whole else "a number"
-        raise SettingError(f"{name} is {value!r}. Set it to {kind} from {low:,.0f} to {high:,.0f}.")
+        raise SettingError(
+            f"{name} is {value!r}. Set it to {kind} from {low:,.10g} to {high:,.10g}."
+        )
 
 
 def check_choice(name: str, value: object, choices: Collection[str]) -> None:

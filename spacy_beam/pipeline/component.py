@@ -23,7 +23,6 @@ from .batch import Batch
 
 Self = TypeVar("Self", bound="BeamPipe")
 _FILE = "model"
-_TUNED = ("beam_width", "threads", "update_rule", "margin", "dropout", "max_weights")
 
 
 class Weights:
@@ -277,7 +276,7 @@ class _Mismatch(WeightsError):
 
 
 def _override(settings: Settings, tuned: Mapping[str, Any]) -> Settings:
-    for name in tuned.keys() - set(_TUNED):
+    for name in tuned.keys() - vars(settings).keys():
         raise SettingError(f"There is no setting {name!r}. See docs/components.md for the list.")
     return replace(settings, **{name: value for name, value in tuned.items() if value is not None})
 

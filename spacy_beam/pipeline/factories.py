@@ -16,9 +16,12 @@ COMMON: dict[str, Any] = {
     "beam_width": None,
     "threads": 1,
     "templates": "default",
+    "gap": None,
     "update_rule": None,
     "margin": None,
     "dropout": None,
+    "feature_dropout": None,
+    "admission": None,
     "max_weights": None,
 }
 

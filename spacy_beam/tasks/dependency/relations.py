@@ -86,7 +86,14 @@ NOTATION = make_notation(
     guide="An atom is a word and an attribute, such as Pw or Ct.",
     links=END - LINKS,
 )
-SETTINGS = Settings(beam_width=1, update_rule="full", margin=30, max_weights=400_000)
+SETTINGS = Settings(
+    beam_width=1,
+    update_rule="full",
+    margin=60,
+    feature_dropout=0.15,
+    admission=0.25,
+    max_weights=600_000,
+)
 
 
 def facets(label: Label) -> Iterator[str]:

@@ -59,9 +59,18 @@ MORPHOLOGY = [
     "S0suf3 N0p",
     "S0p N0suf3",
 ]
+CONTEXTS = [
+    *("S0t N0t N1w", "S0w N0t N1t", "S0t N0t N1t N2t", "S0t N0w N1w", "N0w N1w", "N0t N1w"),
+    *("N0t N1t N2t N3t", "S0t N0t N-1w", "S0t S0+1w N0t", "S0shape N0shape d"),
+    *("S0Pw S0t N0t", "S0Pw N0w", "S1t S0t N0t", "S1w S0t N0t", "S1t S0w N0t"),
+    *("S0t S0RCw N0t", "S0t S0la S0ra N0t"),
+]
 # Function words are children in Universal Dependencies, and say much about their phrase.
 PHRASES = [
-    *("S0t N0t N0LCw", "S0w N0t N0LCw", "S0t S0LCw N0t", "S0LCw N0LCw S0p N0p", "S1t S0t N0t"),
+    *("S0t N0t N0LCw", "S0w N0t N0LCw", "S0t S0LCw N0t", "S0LCw N0LCw S0p N0p"),
+    *("S0Pw N0LCw N0p", "S0Pt N0t N0LCw", "S0Pp S0p N0p N0LCw", "S0w N0LCw N0w"),
+    *("S0t N0t N0LCt N0LC2t", "S0t S0LCt N0t N0LCt", "S0p S0LCp S0LC2p N0p"),
+    *("S0c N0LCw N0p", "S0p N0LCw N0c"),
     *("S0p N0p N0Ew", "S0p S0Ew N0p", "S1p S0p S0LCp N0p N0LCp"),
 ]
 
@@ -160,7 +169,7 @@ NOTATION = Notation(
         Part(range(slots.HEADLESS)),
     ],
     sets={
-        "default": TRANSITION + GRAPH + RICH + CLUSTERS + MORPHOLOGY + PHRASES,
+        "default": TRANSITION + GRAPH + RICH + CLUSTERS + MORPHOLOGY + CONTEXTS + PHRASES,
         "paper": TRANSITION + GRAPH + GRAPH_DISTANCES,
     },
     guide="An atom is a word and an attribute, such as S0w, N1t or S0LCp, or a number such as d. "

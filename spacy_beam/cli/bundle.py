@@ -1,0 +1,50 @@
+"""`python -m spacy_beam.cli.bundle NAME PIPELINE`: put trained components into the package.
+
+For maintainers. The components replace their namesakes in the bundled pipeline, and its other
+components and its card stay. The training run's vocabulary and paths are left behind.
+"""
+
+import argparse
+import shutil
+import tempfile
+from pathlib import Path
+
+import spacy
+from spacy.language import Language
+from spacy.tokenizer import Tokenizer
+
+from .. import bundled
+
+_CARD = "README.md"
+_CREDITS = ("description", "license", "sources")
+
+
+def bundle(trained: Language, folder: Path) -> None:
+    pipelines = [spacy.load(folder), trained] if (folder / "config.cfg").is_file() else [trained]
+    first = pipelines[0]
+    settings = {key: first.config["nlp"][key] for key in ("tokenizer", "batch_size")}
+    nlp = spacy.blank(trained.lang, config={"nlp": settings})
+    owners = {name: pipeline for pipeline in pipelines for name in pipeline.pipe_names}
+    for name, owner in owners.items():
+        config = dict(owner.get_pipe_config(name))
+        pipe = nlp.add_pipe(config.pop("factory"), name, config=config)
+        pipe.from_bytes(owner.get_pipe(name).to_bytes())  # type: ignore[attr-defined]
+    if not isinstance(nlp.tokenizer, Tokenizer):
+        nlp.tokenizer.from_bytes(first.tokenizer.to_bytes())  # type: ignore[attr-defined]
+    nlp.meta |= {key: first.meta[key] for key in _CREDITS if key in first.meta}
+    nlp.meta |= {"name": "beam", "version": "0.1.0", "spacy_version": ">=3.8,<4"}
+    with tempfile.TemporaryDirectory() as scratch:
+        draft = Path(scratch) / "pipeline"
+        nlp.to_disk(draft)
+        if (folder / _CARD).is_file():
+            shutil.copy(folder / _CARD, draft)
+        shutil.rmtree(folder, ignore_errors=True)
+        shutil.copytree(draft, folder)
+
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("name", help="the bundled pipeline to write, such as en")
+    parser.add_argument("pipeline", type=Path, help="the folder of a trained pipeline")
+    arguments = parser.parse_args()
+    bundle(spacy.load(arguments.pipeline), bundled.PIPELINES / arguments.name)
