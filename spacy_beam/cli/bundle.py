@@ -2,6 +2,8 @@
 
 For maintainers. The components replace their namesakes in the bundled pipeline, and its other
 components and its card stay. The training run's vocabulary and paths are left behind.
+
+With `--aside`, they only serve `add_pipe` and are no part of the loaded pipeline. Do that last.
 """
 
 import argparse
@@ -14,6 +16,7 @@ from spacy.language import Language
 from spacy.tokenizer import Tokenizer
 
 from .. import bundled
+from ..pipeline.sharing import share_helpers
 
 _CARD = "README.md"
 _CREDITS = ("description", "license", "sources")
@@ -36,15 +39,23 @@ def bundle(trained: Language, folder: Path) -> None:
     with tempfile.TemporaryDirectory() as scratch:
         draft = Path(scratch) / "pipeline"
         nlp.to_disk(draft)
+        share_helpers(draft)
         if (folder / _CARD).is_file():
             shutil.copy(folder / _CARD, draft)
         shutil.rmtree(folder, ignore_errors=True)
         shutil.copytree(draft, folder)
 
 
+def set_aside(trained: Language, folder: Path) -> None:
+    for name, pipe in trained.pipeline:
+        pipe.to_disk(folder / name)  # type: ignore[attr-defined]
+
+
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("name", help="the bundled pipeline to write, such as en")
     parser.add_argument("pipeline", type=Path, help="the folder of a trained pipeline")
+    parser.add_argument("--aside", action="store_true", help="leave them out of the config")
     arguments = parser.parse_args()
-    bundle(spacy.load(arguments.pipeline), bundled.PIPELINES / arguments.name)
+    store = set_aside if arguments.aside else bundle
+    store(spacy.load(arguments.pipeline), bundled.PIPELINES / arguments.name)

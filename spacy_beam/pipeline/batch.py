@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property
 from itertools import pairwise
 from typing import Any
@@ -13,7 +13,7 @@ from spacy.tokens import Doc
 
 from ..engine.compiler import Array
 from ..engine.hashing import GOLDEN
-from ..tasks.labels import UNKNOWN
+from ..tasks.labels import UNKNOWN, Label
 from ..tasks.senter import INSIDE, START
 from ..tasks.tagger import Tags, untagged
 from ..tasks.words import Words, spell
@@ -22,6 +22,7 @@ _ATTRIBUTES: list[Any] = [attrs.ORTH, attrs.SPACY, attrs.SENT_START, attrs.TAG, 
 _ATTRIBUTES += [attrs.MORPH, attrs.HEAD, attrs.DEP]
 ORTH, SPACY, SENT_START, TAG, POS, MORPH, HEAD, DEP = range(len(_ATTRIBUTES))
 TAG_COLUMNS = (TAG, POS, MORPH)
+WHITESPACE_TAGS = ("_SP", "SPACE", "_")  # As spaCy's own pipelines tag it.
 
 
 class Batch:
@@ -36,6 +37,7 @@ class Batch:
         self.table = np.concatenate(arrays or [np.zeros((0, len(_ATTRIBUTES)), np.uint64)])
         self.doc_starts = np.cumsum([0, *map(len, self.docs)])
         self.changed: set[int] = set()
+        self._folds: Mapping[int, Any] = {}
         self._vocabs = list({id(doc.vocab): doc.vocab for doc in self.docs}.values())
 
         keys, self._type = np.unique(self.table[:, ORTH], return_inverse=True)
@@ -62,6 +64,16 @@ class Batch:
         for vocab in self._vocabs:
             keys[used] = [vocab.strings.add(names[number]) for number in used]
         return keys[numbers]
+
+    def fold(self, folds: Mapping[int, Any]) -> None:
+        """Let models see the words through this table for `str.translate`."""
+        if (folds or self._folds) and folds is not self._folds:
+            self._folds = folds
+            self.__dict__.pop("_words", None)
+
+    def forms(self) -> list[str]:
+        """The words as they are written."""
+        return list(map(self._forms.__getitem__, self._type[self.word_tokens].tolist()))
 
     def paragraphs(self) -> tuple[Words, Array]:
         """The words of each Doc; and for each word, START, INSIDE or UNKNOWN."""
@@ -109,6 +121,13 @@ class Batch:
             np.copyto(current, values, where=missing)
             self.changed.add(column)
 
+    def complete_tags(self, items: Sequence[Label], labels: Array) -> None:
+        """Give each word the fields of its label that it lacks."""
+        if not self.table[:, TAG_COLUMNS].all():
+            fields = zip(TAG_COLUMNS, zip(*items, strict=True), WHITESPACE_TAGS, strict=True)
+            for column, names, whitespace in fields:
+                self.complete(column, self.intern(names, labels), whitespace * any(names))
+
     def write(self, docs: Iterable[Doc], columns: Iterable[int]) -> None:
         """Copy these columns, as far as they were changed, to the Docs."""
         chosen = sorted(self.changed.intersection(columns))
@@ -116,14 +135,17 @@ class Batch:
             names, values = [_ATTRIBUTES[column] for column in chosen], self.table[:, chosen]
             for doc, (first, end) in zip(docs, pairwise(self.doc_starts.tolist()), strict=True):
                 if end > first:
-                    doc.from_array(names, values[first:end])
+                    doc.from_array(names, values[first:end])  # type: ignore[arg-type]
 
     @cached_property
     def _words(self) -> tuple[Array, Array, Array]:
         spaces = self.table[:, SPACY] != 0
         spaces[:-1] |= ~self.is_word[1:]
         spaces[self.doc_starts[1:][self.doc_starts[1:] > 0] - 1] = True  # Whatever Doc comes next.
-        return spell(self._forms), self._type[self.word_tokens], spaces[self.word_tokens]
+        forms = (
+            [form.translate(self._folds) for form in self._forms] if self._folds else self._forms
+        )
+        return spell(forms), self._type[self.word_tokens], spaces[self.word_tokens]
 
     def _grouped(self, first_tokens: Array) -> Words:
         starts = np.append(first_tokens, len(self.table))
@@ -134,6 +156,11 @@ class Batch:
     def _after(self, marked: Array) -> Array:
         """For each word, whether a marked token stands between it and the word before."""
         return np.diff(np.cumsum(marked)[self.word_tokens], prepend=0) > 0
+
+
+def tag_names(labels: Iterable[Label]) -> tuple[str, ...]:
+    """The tags; or the parts of speech, if the treebank had no other tags."""
+    return tuple(sorted({tag or pos for tag, pos, _ in labels} - {""}))
 
 
 def _line_breaks(text: str) -> int:

@@ -4,13 +4,15 @@
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import Any, ClassVar, TypeVar
+from typing import Any, ClassVar, NamedTuple, TypeVar
+from weakref import WeakValueDictionary
 
 import numpy as np
 from spacy.language import Language
 from spacy.pipeline import TrainablePipe
 from spacy.tokens import Doc
 from spacy.training import Example, validate_examples, validate_get_examples
+from spacy.util import minibatch
 from spacy.vocab import Vocab
 
 from .. import bundled
@@ -19,10 +21,11 @@ from ..engine import storage
 from ..engine.settings import Settings
 from ..errors import SettingError, WeightsError
 from ..tasks.words import Lookup, make_clusters
+from . import sharing
 from .batch import Batch
+from .words import is_characters
 
 Self = TypeVar("Self", bound="BeamPipe")
-_FILE = "model"
 
 
 class Weights:
@@ -38,6 +41,17 @@ class Weights:
         """The perceptron has made its updates already."""
 
 
+# What each pipeline's components have loaded, so that a helper in the same file need not be again.
+_LOADED: WeakValueDictionary[tuple[int, Path], Weights] = WeakValueDictionary()
+
+
+class Context(NamedTuple):
+    """Where a component that is about to be trained stands."""
+
+    earlier: list[Any]  # The components before it.
+    lacks_words: bool  # Whether the tokenizer gives characters where the corpus has words.
+
+
 class BeamPipe(TrainablePipe):
     """A component around one task.
 
@@ -46,8 +60,10 @@ class BeamPipe(TrainablePipe):
     """
 
     FACTORY: ClassVar[str]
+    CONFIG: ClassVar[str] = "ud"  # That trains it.
     TASK: ClassVar[Any]  # Has KIND, SETTINGS, `load`, `save` and `templates`.
     HELPER: ClassVar[type["BeamPipe"] | None] = None
+    OTHER_HELPERS: ClassVar[tuple[type["BeamPipe"], ...]] = ()  # That may stand in its place.
     WRITES: ClassVar[tuple[int, ...]]  # Columns of a Batch.
 
     def __init__(
@@ -58,6 +74,7 @@ class BeamPipe(TrainablePipe):
         self.cfg: dict[str, Any] = {}
         self.model = Weights()
         self.is_new = False  # Whether `initialize` began it from nothing.
+        self._refusal: str | None = None  # Why the bundled weights will not do.
         try:
             self.settings = _override(self.default_settings(), tuned)
             self.templates = self.resolve(_check_templates(templates))
@@ -94,6 +111,24 @@ class BeamPipe(TrainablePipe):
         """The settings other than templates that shape the weights, and so must match them."""
         return {}
 
+    def save_extras(self) -> dict[str, Any]:
+        """What is saved beside the weights, even before there are any."""
+        return {}
+
+    def load_extras(self, record: storage.Record) -> None:
+        pass
+
+    # Words.
+
+    @property
+    def folds(self) -> Mapping[int, Any]:
+        """The characters that the segmenter, if there is one, reads as others. So do all models."""
+        return self.helper.folds if self.helper else {}
+
+    def find_words(self, docs: list[Doc]) -> list[Doc]:
+        """The Docs, with new ones in place of those that have only characters."""
+        return self.helper.find_words(docs) if self.helper else docs
+
     # Weights.
 
     @property
@@ -112,7 +147,7 @@ class BeamPipe(TrainablePipe):
 
     @property
     def helper(self) -> Any:
-        if self.model.helper is None:
+        if self.model.helper is None and self.model.task is None and not self.is_new:
             self._load_bundled()
         return self.model.helper
 
@@ -124,48 +159,61 @@ class BeamPipe(TrainablePipe):
             return False
 
     def _load_bundled(self) -> None:
-        language = self.vocab.lang
+        if self._refusal:
+            raise _Untrained(self._refusal)
+        language, config = self.vocab.lang, self.CONFIG
         how = (
-            "Train it: `python -m spacy_beam config ud > ud.cfg`, then `python -m spacy train "
-            f"ud.cfg --nlp.lang {language} --paths.train TRAIN --paths.dev DEV --output DIR`."
+            f"Train it: `python -m spacy_beam config {config} > {config}.cfg`, then `python -m "
+            f"spacy train {config}.cfg --nlp.lang {language} --paths.train TRAIN --paths.dev DEV "
+            "--output DIR`."
         )
         if language not in bundled.names() or not (bundled.path(language) / self.FACTORY).is_dir():
-            raise _Untrained(
-                f"{self.name} has no weights, and none are bundled for the language {language!r}. {how}"
-            )
-        try:
-            self.from_disk(bundled.path(language) / self.FACTORY)
-        except _Mismatch as error:
-            raise _Untrained(f"{self.name} cannot use the bundled weights. {error} {how}") from None
+            cause = f"has no weights, and none are bundled for the language {language!r}."
+        else:
+            try:
+                self.from_disk(bundled.path(language) / self.FACTORY)
+                return
+            except _Mismatch as error:
+                cause = f"cannot use the bundled weights. {error}"
+        self._refusal = f"{self.name} {cause} {how}"
+        raise _Untrained(self._refusal)
 
     def to_bytes(self, *, exclude: Iterable[str] = ()) -> bytes:
         fields: dict[str, Any] = {}
         if self.has_weights():
             fields = {"named": self._named, "design": self.design(), "task": self.task.save()}
-            fields["helper"] = self.helper.to_bytes() if self.HELPER else None
-        return storage.pack(self.TASK.KIND, fields)
+            if self.helper:
+                fields |= {"helper": self.helper.to_bytes(), "helper_factory": self.helper.FACTORY}
+        return storage.pack(self.TASK.KIND, fields | {"extras": self.save_extras() or None})
 
     def from_bytes(self: Self, bytes_data: bytes, *, exclude: Iterable[str] = ()) -> Self:
-        self.model = self._unpack(bytes_data, self.name)
+        self.model = self._unpack(bytes_data, self.name, None)
         return self
 
     def to_disk(self, path: str | Path, *, exclude: Iterable[str] = ()) -> None:
         data = self.to_bytes()
-        with open_whole(Path(path) / _FILE) as file:
+        with open_whole(Path(path) / sharing.FILE) as file:
             file.write(data)
 
     def from_disk(self: Self, path: str | Path, *, exclude: Iterable[str] = ()) -> Self:
-        file = Path(path) / _FILE
+        self.model = self._read(Path(path) / sharing.FILE)
+        _LOADED[id(self.vocab), Path(path).resolve()] = self.model
+        return self
+
+    def _read(self, file: Path, as_helper: bool = False) -> Weights:
         if not file.is_file():
             raise WeightsError(
                 f"{file}: expected {self.TASK.KIND} weights, found no such file. Give the folder "
                 "that the component was saved to."
             )
-        self.model = self._unpack(file.read_bytes(), str(file))
-        return self
+        return self._unpack(file.read_bytes(), str(file), file.parent, as_helper)
 
-    def _unpack(self, data: bytes, place: str, as_helper: bool = False) -> Weights:
+    def _unpack(
+        self, data: bytes, place: str, folder: Path | None, as_helper: bool = False
+    ) -> Weights:
         record = storage.unpack(data, self.TASK.KIND, place)
+        if record.has("extras"):
+            self.load_extras(record.record("extras"))
         if not record.has("task"):
             record.check(not as_helper, "a helper has no weights")
             return Weights()
@@ -173,7 +221,8 @@ class BeamPipe(TrainablePipe):
             self._check_design(record.get("design", dict), place)
         task = self.load_task(record.record("task"))
         if as_helper:
-            self._named = self.templates = task.templates
+            self.templates = task.templates
+            self._named = self._named if record.equals("named", self._named) else task.templates
         # A later version may fill a named set differently, and the weights bring their own.
         elif not record.equals("named", self._named) and set(task.templates) != set(self.templates):
             odd = sorted(set(task.templates) ^ set(self.templates))
@@ -181,10 +230,26 @@ class BeamPipe(TrainablePipe):
                 f"{place}: the weights were trained with other templates than the config's; "
                 f"{len(odd)} differ, such as {odd[0]!r}. Set `templates` as it was in training."
             )
-        helper = self._make_helper()
-        if helper:
-            helper.model = helper._unpack(record.get("helper", bytes), place, as_helper=True)
-        return Weights(task, helper)
+        return Weights(task, *self._unpack_helper(record, place, folder))
+
+    def _unpack_helper(
+        self, record: storage.Record, place: str, folder: Path | None
+    ) -> tuple[Any, bool]:
+        """The helper, and whether its weights are those of a component in the pipeline."""
+        if self.HELPER is None or (self.OTHER_HELPERS and not record.has("helper_factory")):
+            return None, False
+        kinds = (
+            kind for kind in self.OTHER_HELPERS if record.equals("helper_factory", kind.FACTORY)
+        )
+        helper = self.make_helper(next(kinds, self.HELPER))
+        if record.has("helper") or folder is None:
+            helper.model = helper._unpack(record.get("helper", bytes), place, None, as_helper=True)
+            return helper, False
+        beside = folder.resolve().with_name(helper.FACTORY)  # See `sharing`.
+        loaded = _LOADED.get((id(self.vocab), beside))
+        helper.model = loaded or helper._read(beside / sharing.FILE, as_helper=True)
+        helper.templates = helper.task.templates
+        return helper, loaded is not None
 
     def load_task(self, record: storage.Record) -> Any:
         return self.TASK.load(record)
@@ -197,14 +262,39 @@ class BeamPipe(TrainablePipe):
                     f"but the config has {value!r}. Set `{setting}` as it was in training."
                 )
 
-    def _make_helper(self) -> "BeamPipe | None":
-        return self.HELPER and self.HELPER(self.vocab, self.name, threads=self.threads)
+    def make_helper(self, kind: type["BeamPipe"]) -> "BeamPipe":
+        return kind(self.vocab, self.name, threads=self.threads)
+
+    def choose_helper(self, gold: Batch, context: Context) -> tuple["BeamPipe | None", bool]:
+        """A helper, and whether it is borrowed: what the pipeline trains is not trained twice."""
+        for pipe in reversed(context.earlier):
+            if type(pipe) is self.HELPER and pipe.is_new:
+                return pipe, True
+        return (self.make_helper(self.HELPER) if self.HELPER else None), False
 
     # spaCy's verbs.
 
     @property
     def is_resizable(self) -> bool:
         return True  # New labels are added as `update` meets them.
+
+    def __call__(self, doc: Doc) -> Doc:
+        try:
+            return self._process([doc])[0]
+        except Exception as error:
+            return self.get_error_handler()(self.name, self, [doc], error)
+
+    def pipe(self, stream: Iterable[Doc], *, batch_size: int = 128) -> Iterator[Doc]:
+        for docs in minibatch(stream, batch_size):
+            try:
+                yield from self._process(docs)
+            except Exception as error:
+                self.get_error_handler()(self.name, self, docs, error)
+
+    def _process(self, docs: list[Doc]) -> list[Doc]:
+        docs = self.find_words(docs)
+        self.set_annotations(docs, self.predict(docs))
+        return docs
 
     def predict(self, docs: Iterable[Doc]) -> Batch:
         batch = Batch(docs)
@@ -227,20 +317,20 @@ class BeamPipe(TrainablePipe):
         clusters: Each word's Brown cluster and log probability. They are saved with the weights.
         """
         validate_get_examples(get_examples, f"{type(self).__name__}.initialize")
-        gold = Batch(example.reference for example in get_examples())
+        examples = list(get_examples())
+        gold = Batch(example.reference for example in examples)
         if self.teaches(gold):
             earlier = [] if nlp is None else list(_before(self, nlp))
-            self._begin(gold, make_clusters(clusters or {}), earlier)
+            unsegmented = any(len(e.x) > len(e.y) and is_characters(e.x) for e in examples)
+            self._begin(gold, make_clusters(clusters or {}), Context(earlier, unsegmented))
 
-    def _begin(self, gold: Batch, clusters: Lookup, earlier: list[Any]) -> None:
-        """A helper that is about to be trained in the pipeline need not be trained twice."""
-        lent = [pipe for pipe in earlier if type(pipe) is self.HELPER and pipe.is_new]
-        helper = lent[-1] if lent else self._make_helper()
-        if helper and not lent:
-            helper._begin(gold, clusters, earlier)
-        self.model = Weights(None, helper, borrowed=bool(lent))
+    def _begin(self, gold: Batch, clusters: Lookup, context: Context) -> None:
+        helper, borrowed = self.choose_helper(gold, context)
+        if helper and not borrowed:
+            helper._begin(gold, clusters, context)
+        gold.fold(helper.folds if helper else {})
+        self.model, self.is_new = Weights(None, helper, borrowed), True
         self.model.task = self.untrained(gold, clusters)
-        self.is_new = True
 
     def update(
         self,
@@ -261,8 +351,9 @@ class BeamPipe(TrainablePipe):
     def _update(self, gold: Batch) -> int:
         if not self.teaches(gold):
             return 0
+        gold.fold(self.folds)
         mistakes = self.learn(gold)
-        if self.HELPER and not self.model.borrowed:
+        if self.helper and not self.model.borrowed:
             self.helper._update(gold)
         return mistakes
 

@@ -77,3 +77,35 @@ def make_parser(nlp: Language, name: str, **settings: Any) -> Pipe:
     from .parser import BeamParser
 
     return BeamParser(nlp.vocab, name, **settings)
+
+
+_SEGMENTING = {"decoder": "beam", "runs": "whole"}
+_WORD_SCORES = {"token_f": 1.0, "token_p": None, "token_r": None, "token_acc": None}
+
+
+@_factory("beam_seg", settings=_SEGMENTING, retokenizes=True, default_score_weights=_WORD_SCORES)
+def make_segmenter(nlp: Language, name: str, **settings: Any) -> Pipe:
+    from .segmenter import BeamSegmenter
+    from .tokenizer import as_tokenizer
+
+    return as_tokenizer(nlp, BeamSegmenter(nlp.vocab, name, **settings))
+
+
+@_factory(
+    "beam_joint",
+    settings={**_SEGMENTING, "pruning": None, "closed_tags": None},
+    assigns=["token.tag", "token.pos", "token.morph"],
+    retokenizes=True,
+    default_score_weights={
+        **_WORD_SCORES,
+        "tag_acc": 0.5,
+        "pos_acc": 0.5,
+        "morph_acc": None,
+        "morph_per_feat": None,
+    },
+)
+def make_joint(nlp: Language, name: str, **settings: Any) -> Pipe:
+    from .joint import BeamJoint
+    from .tokenizer import as_tokenizer
+
+    return as_tokenizer(nlp, BeamJoint(nlp.vocab, name, **settings))

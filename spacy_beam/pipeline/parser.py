@@ -70,7 +70,7 @@ class BeamParser(BeamPipe):
         docs = list(docs)
         super().set_annotations(docs, scores)
         for doc in docs:  # It may have been made before this component was, or with another vocab.
-            doc.noun_chunks_iterator = use_universal_chunks(doc.vocab)
+            doc.noun_chunks_iterator = use_universal_chunks(doc.vocab)  # type: ignore[attr-defined]
 
     def score(self, examples: Iterable[Example], **settings: Any) -> dict[str, Any]:
         return parser_score(examples, **settings)

@@ -11,7 +11,9 @@ from spacy.training import Example
 from ..tasks.senter import NOTATION, Senter
 from ..tasks.words import Lookup
 from .batch import SENT_START, Batch
-from .component import BeamPipe
+from .component import BeamPipe, Context
+from .joint import BeamJoint
+from .segmenter import BeamSegmenter
 
 
 class BeamSenter(BeamPipe):
@@ -19,7 +21,19 @@ class BeamSenter(BeamPipe):
 
     FACTORY = "beam_sent"
     TASK = Senter
+    HELPER = BeamJoint  # Only where the tokenizer gives characters.
+    OTHER_HELPERS = (BeamSegmenter,)
     WRITES = (SENT_START,)
+
+    def choose_helper(self, gold: Batch, context: Context) -> tuple[BeamPipe | None, bool]:
+        """Any segmenter that comes before will do, even one that is not being trained."""
+        for pipe in reversed(context.earlier):
+            if isinstance(pipe, BeamSegmenter) and pipe.has_weights():
+                return pipe, True
+        if context.lacks_words:
+            joint = self.make_helper(BeamJoint)
+            return (joint if joint.teaches(gold) else self.make_helper(BeamSegmenter)), False
+        return None, False
 
     def resolve(self, templates: str | Sequence[str]) -> list[str]:
         return NOTATION.resolve(templates)
@@ -34,6 +48,7 @@ class BeamSenter(BeamPipe):
         return self.task.learn(*gold.paragraphs(), self.settings, self.model.random)
 
     def annotate(self, batch: Batch) -> None:
+        batch.fold(self.folds)  # Here, where the work of every later component begins too.
         if not batch.boundaries.all():
             batch.set_boundaries(self.task.predict(*batch.paragraphs(), self.settings))
 

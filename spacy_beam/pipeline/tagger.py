@@ -15,11 +15,9 @@ from ..engine.compiler import Array
 from ..tasks.tagger import Tagger, Tags, untagged
 from ..tasks.tagger_templates import NOTATION
 from ..tasks.words import FORM, Lookup, Words
-from .batch import TAG_COLUMNS, Batch
+from .batch import TAG_COLUMNS, Batch, tag_names
 from .component import BeamPipe
 from .senter import BeamSenter
-
-_WHITESPACE = ("_SP", "SPACE", "_")  # As spaCy's own pipelines tag it.
 
 
 class BeamTagger(BeamPipe):
@@ -32,10 +30,7 @@ class BeamTagger(BeamPipe):
 
     @property
     def labels(self) -> tuple[str, ...]:
-        """The tags; or the parts of speech, if the treebank had no other tags."""
-        if not self.has_weights():
-            return ()
-        return tuple(sorted({tag or pos for tag, pos, _ in self.task.labels.items} - {""}))
+        return tag_names(self.task.labels.items) if self.has_weights() else ()
 
     def resolve(self, templates: str | Sequence[str]) -> list[str]:
         return NOTATION.resolve(templates)
@@ -58,12 +53,9 @@ class BeamTagger(BeamPipe):
     def tag(self, batch: Batch) -> tuple[Words, Array]:
         """Annotate the batch. Returns its sentences, and each word's label in this tag set."""
         self.helper.annotate(batch)
-        words, items = batch.sentences(), self.task.labels.items
+        words = batch.sentences()
         labels = self.task.predict(words, batch.tags(), self.settings)
-        if not batch.table[:, TAG_COLUMNS].all():
-            fields = zip(TAG_COLUMNS, zip(*items, strict=True), _WHITESPACE, strict=True)
-            for column, names, whitespace in fields:
-                batch.complete(column, batch.intern(names, labels), whitespace * any(names))
+        batch.complete_tags(self.task.labels.items, labels)
         return words, labels
 
     def score(self, examples: Iterable[Example], **settings: Any) -> dict[str, Any]:

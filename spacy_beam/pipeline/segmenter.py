@@ -1,0 +1,223 @@
+"""`beam_seg`: the words of text that is written without spaces."""
+
+# No `from __future__ import annotations`: spaCy reads the annotations of `initialize`.
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from itertools import pairwise
+from pathlib import Path
+from typing import Any, ClassVar
+from uuid import uuid4
+
+import numpy as np
+from spacy.language import Language
+from spacy.scorer import Scorer
+from spacy.tokens import Doc
+from spacy.training import Example
+from spacy.vocab import Vocab
+
+from ..corpus.word_lists import read_lexicon, read_variants, read_words
+from ..engine.settings import check_choice
+from ..engine.storage import Record
+from ..errors import InputError
+from ..tasks.labels import Label
+from ..tasks.segmentation.segmenter import Corpus, Search, Segmenter
+from ..tasks.segmentation.tokens import Tokens
+from ..tasks.segmentation.units import RUNS, STARTS_TAGGED, Text
+from ..tasks.segmentation.user_words import UserWords
+from ..tasks.tagger import untagged
+from ..tasks.words import Lookup
+from . import words
+from .batch import Batch
+from .component import BeamPipe
+
+_CHUNK = 1 << 15  # Characters for each thread to search at once: their tables stay in the cache.
+
+
+class BeamSegmenter(BeamPipe):
+    """Turns a Doc of characters into a new Doc of words. A Doc of words keeps them."""
+
+    FACTORY = "beam_seg"
+    CONFIG = "seg"
+    TASK: ClassVar[Any] = Segmenter
+    WRITES: ClassVar[tuple[int, ...]] = ()
+
+    def __init__(
+        self,
+        vocab: Vocab,
+        name: str,
+        *,
+        decoder: str = "beam",
+        runs: str = "whole",
+        **settings: Any,
+    ) -> None:
+        self.decoder = decoder
+        self.runs = runs
+        self._user_tags: dict[str, str] = {}
+        self._sources: dict[str, Any] = {}
+        self._renew()
+        super().__init__(vocab, name, **settings)
+
+    # The user's words.
+
+    def add_words(self, entries: Iterable[str | tuple[str, str]]) -> None:
+        """Make each of these one token wherever it occurs. A pair gives the word's tag as well."""
+        if isinstance(entries, str | Path):
+            raise InputError(
+                f"add_words was given {entries!r}. Give it a list of words; or, for a file, call "
+                "add_dictionary."
+            )
+        self._user_tags |= dict(map(_check_entry, entries))
+        self._renew()
+
+    def add_dictionary(self, path: str | Path, encoding: str | None = None) -> None:
+        """`add_words` from a file with a word on each line, then perhaps a frequency and a tag."""
+        self.add_words((word, tag) for word, _, tag in read_words(path, encoding))
+
+    def _renew(self) -> None:
+        """What the tokenizer made until now is out of date."""
+        self._edition = uuid4().hex
+        self._user_words: UserWords | None = None
+
+    def save_extras(self) -> dict[str, Any]:
+        return {"words": list(self._user_tags), "tags": list(self._user_tags.values())}
+
+    def load_extras(self, record: Record) -> None:
+        forms, tags = record.strings("words"), record.strings("tags")
+        record.check(len(forms) == len(tags) and all(map(_is_word, forms)), "a user word is wrong")
+        self._user_tags = dict(zip(forms, tags, strict=True)) | self._user_tags
+        self._renew()
+
+    # Prediction.
+
+    @property
+    def search(self) -> Search:
+        return Search(self.decoder)
+
+    @property
+    def folds(self) -> Mapping[int, Any]:
+        return self.task.alphabet.folds
+
+    def segment(self, texts: Sequence[str], vocab: Vocab) -> list[Doc]:
+        chunks = _chunks(texts, _CHUNK * self.threads)
+        return [doc for chunk in chunks for doc in self._make_docs(Text.of(chunk), vocab)]
+
+    def find_words(self, docs: list[Doc]) -> list[Doc]:
+        places = [n for n, doc in enumerate(docs) if words.lacks_words(doc, self._edition)]
+        if places:
+            docs, old = list(docs), [docs[place] for place in places]
+            found = self._make_docs(words.text_of(old), old[0].vocab)
+            for place, doc in zip(places, found, strict=True):
+                words.carry_over(docs[place], doc)
+                docs[place] = doc
+        for doc in docs:
+            words.settle(doc)
+        return docs
+
+    def _make_docs(self, text: Text, vocab: Vocab) -> list[Doc]:
+        task = self.task
+        if self._user_tags and self._user_words is None:
+            self._user_words = UserWords(self._user_tags, task.alphabet, task.runs)
+        user_words = self._user_words
+        tags = user_words.tags if user_words else []
+        known: list[Label] = [(tag, tag, "") for tag in tags]  # It may name a part of speech.
+        tokens = task.predict(text, self.settings, self.search, known, user_words)
+        docs = words.make_docs(vocab, text, tokens)
+        columns = self.label_columns(tokens, vocab)
+        if tags and (is_tagged := tokens.given >= STARTS_TAGGED).any():
+            keys = np.array([vocab.strings.add(tag) for tag in tags], np.uint64)
+            column = columns.setdefault("TAG", np.zeros(len(is_tagged), np.uint64))
+            column[is_tagged] = keys[tokens.given[is_tagged] - STARTS_TAGGED]
+        if columns:
+            table: Any = np.stack(list(columns.values()), axis=1)
+            for doc, (first, end) in zip(docs, pairwise(tokens.lines.tolist()), strict=True):
+                doc.from_array(list(columns), table[first:end])
+        for doc in docs:
+            doc.user_data[words.EDITION] = self._edition
+        return docs
+
+    def label_columns(self, tokens: Tokens, vocab: Vocab) -> dict[str, Any]:
+        """The attributes that the model gives these tokens."""
+        return {}
+
+    def predict(self, docs: Iterable[Doc]) -> Batch | None:  # type: ignore[override]
+        return None  # `find_words` has done it all: tokens cannot be changed in place.
+
+    def set_annotations(self, docs: Iterable[Doc], scores: Batch | None) -> None:
+        if scores:
+            scores.write(scores.docs, self.WRITES)
+
+    def score(self, examples: Iterable[Example], **settings: Any) -> dict[str, Any]:
+        return Scorer.score_tokenization(examples)
+
+    # Training.
+
+    def resolve(self, templates: str | Sequence[str]) -> list[str]:
+        check_choice("decoder", self.decoder, self.TASK.DECODERS)
+        check_choice("runs", self.runs, RUNS)
+        return self.TASK.NOTATION.resolve(templates)
+
+    def design(self) -> dict[str, Any]:
+        return {"runs": self.runs}
+
+    def initialize(  # type: ignore[override]
+        self,
+        get_examples: Callable[[], Iterable[Example]],
+        *,
+        nlp: Language | None = None,
+        lexicon: str | Path | None = None,
+        variants: str | Path | None = None,
+        user_dictionary: str | Path | None = None,
+    ) -> None:
+        """Begin from nothing, if the examples have something to teach. If not, keep the weights.
+
+        lexicon: A word list that gives features, or "jieba" for that package's.
+        variants: Pairs of characters to treat alike, or "opencc" for the two Chinese scripts.
+        user_dictionary: A file for `add_dictionary`.
+        All three are saved with the weights.
+        """
+        if user_dictionary:
+            self.add_dictionary(user_dictionary)
+        self._sources = {
+            "entries": read_lexicon(lexicon) if lexicon else (),
+            "variants": read_variants(variants) if variants else None,
+        }
+        super().initialize(get_examples, nlp=nlp)
+        self._sources = {}
+
+    def teaches(self, gold: Batch) -> bool:
+        return any(len(form) > 1 for form in gold.forms())
+
+    def corpus(self, gold: Batch) -> Corpus:
+        forms = gold.forms()
+        return Corpus(forms, gold.sentences().starts, untagged(len(forms)))
+
+    def untrained(self, gold: Batch, clusters: Lookup, **more: Any) -> Segmenter:
+        self._renew()
+        corpus = self.corpus(gold)
+        return self.TASK.untrained(self.templates, corpus, self.runs, **self._sources, **more)
+
+    def learn(self, gold: Batch) -> int:
+        self._renew()
+        return self.task.learn(self.corpus(gold), self.settings, self.search, self.model.random)
+
+
+def _is_word(word: object) -> bool:
+    return isinstance(word, str) and word != "" and word == " ".join(word.split())
+
+
+def _check_entry(entry: Any) -> tuple[str, str]:
+    word, tag = entry if isinstance(entry, tuple | list) and len(entry) == 2 else (entry, "")
+    if not _is_word(word) or not isinstance(tag, str | None):
+        raise InputError(
+            f"The user word {entry!r} cannot be used. Give a string, or a word and its tag. "
+            "A word may have single spaces inside it, but no other white space."
+        )
+    return word, tag or ""
+
+
+def _chunks(texts: Sequence[str], size: int) -> Iterator[Sequence[str]]:
+    first = length = 0
+    for end, text in enumerate(texts, 1):
+        length += len(text)
+        if length >= size or end == len(texts):
+            yield texts[first:end]
+            first, length = end, 0

@@ -1,0 +1,82 @@
+"""Which Docs still need their words found, and the Docs that take their place."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from itertools import pairwise
+from typing import Any
+from weakref import WeakSet
+
+import numpy as np
+from spacy.attrs import IDX, IS_SPACE, LENGTH, SENT_START
+from spacy.tokens import Doc, Span, SpanGroup
+from spacy.util import filter_spans
+from spacy.vocab import Vocab
+
+from ..tasks.segmentation.tokens import Tokens
+from ..tasks.segmentation.units import STARTS, Text
+
+# Until the component has seen it, a tokenizer's Doc says which state of the weights made it. The
+# Examples of a training script are copies of such Docs, and must not keep their old words.
+EDITION = "spacy_beam.edition"
+_settled: WeakSet[Doc] = WeakSet()  # These have words, even if each is one character long.
+
+
+def settle(doc: Doc) -> None:
+    if doc.user_data.pop(EDITION, None):
+        _settled.add(doc)
+
+
+def lacks_words(doc: Doc, edition: str) -> bool:
+    """Whether the tokens are bare characters, or were found by another edition of the weights."""
+    if EDITION in doc.user_data:
+        return doc.user_data[EDITION] != edition
+    return doc not in _settled and is_characters(doc)
+
+
+def is_characters(doc: Doc) -> bool:
+    if doc.has_unknown_spaces or any(map(doc.has_annotation, ("TAG", "POS", "DEP"))):
+        return False
+    lengths, is_space = doc.to_array([LENGTH, IS_SPACE]).reshape(-1, 2).T
+    return bool(((lengths == 1) | is_space).all())
+
+
+def text_of(docs: Sequence[Doc]) -> Text:
+    """A line for each Doc. A word must start wherever a sentence or a span starts or ends."""
+    text = Text.of([doc.text for doc in docs])
+    for doc, first in zip(docs, [0, *(text.ends + 1).tolist()], strict=False):
+        offsets, boundaries = doc.to_array([IDX, SENT_START]).reshape(-1, 2).T
+        edges = offsets[1:][boundaries[1:] == 1].tolist()
+        for spans in doc.ents, *doc.spans.values():
+            edges += [edge for span in spans for edge in (span.start_char, span.end_char)]
+        text.given[first:][edges] = STARTS
+    return text
+
+
+def make_docs(vocab: Vocab, text: Text, tokens: Tokens) -> list[Doc]:
+    string, spaces = text.string, tokens.spaces.tolist()
+    words = [string[a:b] for a, b in zip(tokens.froms.tolist(), tokens.tos.tolist(), strict=True)]
+    lines = pairwise(tokens.lines.tolist())
+    return [Doc(vocab, words[first:end], spaces[first:end]) for first, end in lines]
+
+
+def carry_over(old: Any, new: Any) -> None:
+    """Give a Doc of words what was known of the same text, in other tokens."""
+    for name in "cats", "user_hooks", "user_token_hooks", "user_span_hooks", "_context":
+        setattr(new, name, getattr(old, name))
+    new.user_data = old.user_data | new.user_data
+    if old.has_annotation("SENT_START") and len(old):
+        offsets, boundaries = old.to_array([IDX, SENT_START]).T
+        wanted = new.to_array([IDX]).ravel()
+        places = np.searchsorted(offsets, wanted, "right") - 1
+        new.from_array([SENT_START], boundaries[places] * (offsets[places] == wanted))
+    if old.ents:
+        new.set_ents(filter_spans([_move(span, new) for span in old.ents]), default="unmodified")
+    for key, group in old.spans.items():
+        spans = [_move(span, new) for span in group]
+        new.spans[key] = SpanGroup(new, name=group.name, attrs=group.attrs, spans=spans)
+
+
+def _move(span: Any, doc: Any) -> Span:
+    names = {"label": span.label, "kb_id": span.kb_id, "span_id": span.id}
+    return doc.char_span(span.start_char, span.end_char, alignment_mode="expand", **names)

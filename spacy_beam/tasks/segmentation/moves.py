@@ -1,0 +1,267 @@
+"""The transition system of both segmenters: append a character, or start a word with a tag.
+
+The plain segmenter is the joint one with a single, empty tag. A piece of n units takes n + 1
+steps, because its last word is complete only when the end is separated from it.
+"""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+from ...engine.compiler import Array, kernel
+from ...engine.features import Scorer, extract, weigh
+from ...engine.perceptron import credit
+from ...engine.search import advance, begin, expand, offer
+from ...engine.tally import Changes, note
+from ...engine.templates import NO_WORD
+from .. import words
+from ..labels import FIELDS, UNKNOWN
+from . import pruning as prune
+from .index import look_up
+from .lexicon import read_entry
+from .pruning import Pruning, can_have, can_start
+from .templates import (
+    BAND,
+    BEFORE_SINGLE,
+    CHARACTERS,
+    DIGEST,
+    END,
+    FIRST,
+    FIRST_2,
+    HERE,
+    HISTORY,
+    LABEL,
+    LABEL_2,
+    LAST,
+    LENGTH,
+    LENGTH_2,
+    LISTED_AS,
+    PARTIAL,
+    POS,
+    SEEN_AS,
+    SLOTS,
+    WINDOW,
+    WORD,
+    WORD_2,
+)
+from .units import CHAR, CONTINUES, FOLD, GIVEN, HIDDEN, OPEN, STARTS, extend
+
+APPEND, SEPARATE = range(2)  # The move that starts a word is SEPARATE plus its label.
+# Weights for the two moves, then for what they make of the last character: B, M, S or E.
+BOUNDARY_COLUMNS = 6
+SHORTLIST = 5
+_PRUNED = -(1 << 36)  # A penalty, not a ban: some path must reach the end, whatever is given.
+_LONG = 16  # Features tell no greater lengths apart.
+
+# In a scorer's notes: the labels that a word may take at one place, each with two scores.
+_NOTED_PLACE, _CANDIDATES, _LIST = range(3)
+_LABEL, _WINDOW_SCORE, _SCORE, _ENTRY = range(4)
+
+
+class Segmenting(NamedTuple):
+    pieces: Array
+    units: Array
+    lexicon: Array
+    known: Array  # Row n has the fields of the label of a word that is GIVEN as STARTS + n.
+    fields: Array
+    facet_starts: Array
+    facets: Array
+    columns: int
+    pruning: Pruning
+    prunings: int
+
+
+def notes_needed(labels: int) -> int:
+    return _LIST + _ENTRY * (labels + 1)
+
+
+@kernel
+def start_piece(task: Segmenting, state: Array, piece: int) -> None:
+    for slot in range(SLOTS):
+        state[slot] = 0
+    state[HERE], state[END] = task.pieces[piece], task.pieces[piece + 1]
+    state[FIRST] = state[FIRST_2] = state[LAST] = NO_WORD
+    state[LABEL] = state[LABEL_2] = state[POS] = UNKNOWN
+
+
+begin.register(Segmenting)(start_piece)
+
+
+@kernel
+def play(task: Segmenting, state: Array, move: int) -> None:
+    """Make a move, in place."""
+    here = state[HERE]
+    if move != APPEND:
+        state[FIRST_2], state[LENGTH_2] = state[FIRST], state[LENGTH]
+        state[WORD_2], state[LABEL_2] = state[WORD], state[LABEL]
+        state[FIRST], state[LENGTH], state[DIGEST] = here, 0, 0
+        state[LABEL], state[POS] = move - SEPARATE, task.fields[move - SEPARATE, 1]
+    first = task.units[state[FIRST]]
+    state[HERE], state[LAST], state[LENGTH] = here + 1, here, min(state[LENGTH] + 1, _LONG)
+    state[BEFORE_SINGLE] = here - (move != APPEND)
+    state[DIGEST] = extend(state[DIGEST], task.units[here, CHAR])
+    state[WORD] = words.HIDDEN if first[HIDDEN] else state[DIGEST]
+    entry = look_up(task.lexicon, state[DIGEST])
+    state[SEEN_AS], state[LISTED_AS], state[BAND] = read_entry(entry, first[FOLD])
+
+
+@advance.register(Segmenting)
+def _advance(task: Segmenting, states: Array, parent: int, move: int, item: int) -> None:
+    play(task, states[item], move)
+
+
+@kernel
+def given(task: Segmenting, state: Array) -> int:
+    """What is known of the next unit."""
+    return task.units[state[HERE], GIVEN] if state[HERE] < state[END] else STARTS
+
+
+@kernel
+def label_cost(task: Segmenting, place: int, label: int) -> int:
+    """Whether the label goes against what is known of the word that starts here."""
+    row, is_wrong = max(task.units[place, GIVEN] - STARTS, 0), False
+    for field in range(FIELDS):
+        known = task.known[row, field]
+        is_wrong |= (known != UNKNOWN) & (known != task.fields[label, field])
+    return int(is_wrong)
+
+
+@kernel
+def _is_given(task: Segmenting, place: int, label: int) -> bool:
+    """No pruning stands against a tag that the user or the corpus gave."""
+    return task.units[place, GIVEN] > STARTS and not label_cost(task, place, label)
+
+
+@kernel
+def _position(state: Array, move: int) -> int:
+    return 2 + 2 * move + (state[LENGTH] > 1)
+
+
+@kernel
+def weigh_boundary(task: Segmenting, scorer: Scorer, state: Array) -> tuple[int, int]:
+    """The gains of going on with the word under way, and of ending it."""
+    weigh(scorer, CHARACTERS, WINDOW, state, BOUNDARY_COLUMNS)
+    appended = scorer.sums[APPEND] + scorer.sums[_position(state, APPEND)]
+    separated = scorer.sums[SEPARATE] + scorer.sums[_position(state, SEPARATE)]
+    label, length = state[LABEL], state[HERE] - state[FIRST]
+    if task.prunings & prune.LENGTH and length >= task.pruning.longest[label]:
+        is_given = given(task, state) == CONTINUES and _is_given(task, state[FIRST], label)
+        appended += _PRUNED * (not is_given)
+    if task.prunings & prune.DICTIONARY and not can_have(task.pruning, state[DIGEST], label):
+        is_given = given(task, state) >= STARTS and _is_given(task, state[FIRST], label)
+        separated += _PRUNED * (not is_given)
+    return appended, separated
+
+
+@kernel
+def _label_score(task: Segmenting, sums: Array, label: int) -> int:
+    score = 0
+    for facet in task.facets[task.facet_starts[label] : task.facet_starts[label + 1]]:
+        score += sums[facet]
+    return score
+
+
+@kernel
+def _list_labels(task: Segmenting, scorer: Scorer, here: int) -> None:
+    """Note the labels worth trying here, best first; and always one that fits what is known."""
+    entries, count, fitting, fitting_score = scorer.notes[_LIST:], 0, 0, 2 * _PRUNED
+    room = SHORTLIST if task.prunings & prune.SHORTLIST else len(task.fields)
+    for label in range(len(task.fields)):
+        score = _label_score(task, scorer.sums, label)
+        if score > fitting_score and not label_cost(task, here, label):
+            fitting, fitting_score = label, score
+        if count == room and score <= entries[_ENTRY * (count - 1) + _WINDOW_SCORE]:
+            continue
+        char = task.units[here, CHAR]
+        if task.prunings & prune.INITIALS and not can_start(task.pruning, char, label):
+            continue
+        place, count = _ENTRY * count, min(count + 1, room)
+        while place > 0 and score > entries[place - _ENTRY + _WINDOW_SCORE]:
+            for field in range(_SCORE):
+                entries[place + field] = entries[place - _ENTRY + field]
+            place -= _ENTRY
+        entries[place + _LABEL], entries[place + _WINDOW_SCORE] = label, score
+    fits = False
+    for place in range(count):
+        fits |= not label_cost(task, here, entries[_ENTRY * place + _LABEL])
+    entries[_ENTRY * count + _LABEL] = fitting
+    entries[_ENTRY * count + _WINDOW_SCORE] = _label_score(task, scorer.sums, fitting)
+    scorer.notes[_NOTED_PLACE], scorer.notes[_CANDIDATES] = here + 1, count + (not fits)
+
+
+@kernel
+def weigh_labels(task: Segmenting, scorer: Scorer, state: Array) -> int:
+    """Score the labels with which the next word may start, and count them. See `candidate`."""
+    notes = scorer.notes
+    if len(task.fields) == 1:
+        return 1  # The notes start as zeros: label 0, which gains nothing.
+    for part in range(HISTORY if notes[_NOTED_PLACE] == state[HERE] + 1 else WINDOW, HISTORY + 1):
+        weigh(scorer, part, part + 1, state, task.columns)
+        if part == WINDOW:
+            _list_labels(task, scorer, state[HERE])
+    for number in range(notes[_CANDIDATES]):
+        entry = notes[_LIST + _ENTRY * number :]
+        entry[_SCORE] = entry[_WINDOW_SCORE] + _label_score(task, scorer.sums, entry[_LABEL])
+    return notes[_CANDIDATES]
+
+
+@kernel
+def candidate(scorer: Scorer, number: int) -> tuple[int, int]:
+    """One of the labels that were just weighed, and its gain."""
+    entry = _LIST + _ENTRY * number
+    return scorer.notes[entry + _LABEL], scorer.notes[entry + _SCORE]
+
+
+@kernel
+def signature(task: Segmenting, first: int, label: int, other_label: int) -> int:
+    """Names a complete word and two labels, which is all that later features can see of a path."""
+    if not task.prunings & prune.SIGNATURE:
+        return 0
+    return (first + 1) << 28 | (label + 1) << 14 | (other_label + 1)
+
+
+@expand.register(Segmenting)
+def _expand(task: Segmenting, scorer: Scorer, state: Array, options: Array) -> int:
+    count, ended, known = 0, 0, given(task, state)
+    if state[LENGTH]:
+        appended, ended = weigh_boundary(task, scorer, state)
+        if state[HERE] == state[END]:
+            return offer(options, 0, APPEND, ended, 0, 1, 0)
+        count = offer(options, 0, APPEND, appended, known > OPEN, 1, 0)
+    for number in range(weigh_labels(task, scorer, state)):
+        label, gain = candidate(scorer, number)
+        cost = label_cost(task, state[HERE], label) if known > STARTS else int(known < OPEN)
+        merged = signature(task, max(state[FIRST], 0), state[LABEL], label)
+        count = offer(options, count, SEPARATE + label, ended + gain, cost, 1, merged)
+    return count
+
+
+@kernel
+def credit_boundary(scorer: Scorer, changes: Changes, state: Array, move: int, delta: int) -> None:
+    for part in range(CHARACTERS, WINDOW):
+        if part == CHARACTERS or (part == PARTIAL) == (move == APPEND):
+            count = extract(scorer, part, state)
+            note(changes, scorer, count, move, BOUNDARY_COLUMNS, delta)
+            if part == CHARACTERS:
+                note(changes, scorer, count, _position(state, move), BOUNDARY_COLUMNS, delta)
+
+
+@kernel
+def credit_label(
+    task: Segmenting, scorer: Scorer, changes: Changes, state: Array, label: int, delta: int
+) -> None:
+    for part in range(WINDOW, HISTORY + 1 if len(task.fields) > 1 else WINDOW):
+        count = extract(scorer, part, state)
+        for facet in task.facets[task.facet_starts[label] : task.facet_starts[label + 1]]:
+            note(changes, scorer, count, facet, task.columns, delta)
+
+
+@credit.register(Segmenting)
+def _credit(
+    task: Segmenting, scorer: Scorer, changes: Changes, state: Array, move: int, delta: int
+) -> None:
+    if state[LENGTH]:
+        ends_word = move != APPEND or state[HERE] == state[END]
+        credit_boundary(scorer, changes, state, SEPARATE if ends_word else APPEND, delta)
+    if move != APPEND:
+        credit_label(task, scorer, changes, state, move - SEPARATE, delta)
