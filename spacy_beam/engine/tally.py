@@ -231,7 +231,8 @@ def make_tally(rows: Rows | None = None) -> Tally:
     tally = Tally(np.zeros((1024, 2), np.int64), cells, history, np.zeros(3, np.int64))
     if rows is None or not len(rows.keys):
         return tally
-    widths = np.maximum.reduceat(rows.columns, _firsts(rows.sizes)).astype(np.int64) + 1
+    firsts = np.cumsum(rows.sizes, dtype=np.int64) - rows.sizes
+    widths = np.maximum.reduceat(rows.columns, firsts).astype(np.int64) + 1
     entries = np.zeros((len(rows.weights), 5), np.int64)
     entries[:, _KEY] = np.repeat(rows.keys, rows.sizes)
     entries[:, _WIDTH] = np.repeat(widths, rows.sizes)
@@ -241,41 +242,32 @@ def make_tally(rows: Rows | None = None) -> Tally:
 
 
 @entry
-def _list_averages(tally: Tally, keys: Array, sizes: Array, columns: Array, weights: Array) -> int:
-    features = found = 0
-    clock = max(tally.counts[CLOCK], 1)
+def _list_averages(tally: Tally, keys: Array, columns: Array, weights: Array) -> int:
+    found, clock = 0, max(tally.counts[CLOCK], 1)
     for place in range(len(tally.index)):
         row = tally.index[place, _ROW]
-        start, before = row >> _START_SHIFT, found
+        start = row >> _START_SHIFT
         for cell in range(start, start + (row >> 1 & _SIZE_MASK)):
-            weights[found] = tally.cells[cell] - (2 * tally.history[cell] + clock) // (2 * clock)
+            keys[found] = tally.index[place, _KEY]
             columns[found] = tally.cells[cell + _PAIRS] if row & _SPARSE else cell - start
+            weights[found] = tally.cells[cell] - (2 * tally.history[cell] + clock) // (2 * clock)
             found += weights[found] != 0
-        if found > before:
-            keys[features], sizes[features] = tally.index[place, _KEY], found - before
-            features += 1
-    return features
+    return found
 
 
 def average(tally: Tally, max_weights: int) -> Rows:
-    """Each weight's mean over all training steps. Only the strongest features are kept."""
-    features, cells = tally.counts[_FEATURES], tally.counts[_CELLS] + 1
-    keys, sizes = np.empty(features, np.int64), np.empty(features, np.int64)
-    columns, weights = np.empty(cells, np.uint16), np.empty(cells, np.int32)
-    features = _list_averages(tally, keys, sizes, columns, weights)
-    keys, sizes = keys[:features], sizes[:features]
-    firsts, strength = _firsts(sizes), np.abs(weights[: sizes.sum()])
-    peaks = np.maximum.reduceat(strength, firsts) if features else sizes
-    shrink = int(peaks.max(initial=0)) // (MAX_WEIGHT + 1) + 1
-    # The lowest bar for a feature's peak that lets no more than `max_weights` through.
-    above = np.cumsum(np.bincount(peaks // shrink, sizes)[::-1])[::-1]
-    kept = np.flatnonzero(peaks // shrink >= np.count_nonzero(above > max_weights))
-    kept = kept[np.argsort(keys[kept])]
-    chosen = np.repeat(firsts[kept] - _firsts(sizes[kept]), sizes[kept])
-    chosen += np.arange(len(chosen))
-    weights = (weights[chosen] / shrink).astype(np.int16)
-    return Rows(keys[kept], sizes[kept].astype(np.uint16), columns[chosen], weights)
-
-
-def _firsts(sizes: Array) -> Array:
-    return np.cumsum(sizes, dtype=np.int64) - sizes
+    """Each weight's mean over all training steps. Only the largest are kept."""
+    room = tally.counts[_CELLS] + 1
+    keys, columns = np.empty(room, np.int64), np.empty(room, np.uint16)
+    weights = np.empty(room, np.int32)
+    weights = weights[: _list_averages(tally, keys, columns, weights)]
+    strength = np.abs(weights)
+    shrink = int(strength.max(initial=0)) // (MAX_WEIGHT + 1) + 1
+    if len(weights) > max_weights:
+        bar = np.partition(strength, -max_weights - 1)[-max_weights - 1]
+        strength[strength <= bar] = 0
+    kept = np.flatnonzero(strength >= shrink)
+    kept = kept[np.argsort(keys[kept], kind="stable")]
+    distinct, sizes = np.unique(keys[kept], return_counts=True)
+    scaled = (weights[kept] / shrink).astype(np.int16)
+    return Rows(distinct, sizes.astype(np.uint16), columns[kept], scaled)

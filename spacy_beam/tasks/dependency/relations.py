@@ -92,7 +92,7 @@ SETTINGS = Settings(
     margin=60,
     feature_dropout=0.15,
     admission=0.25,
-    max_weights=600_000,
+    max_weights=400_000,
 )
 
 

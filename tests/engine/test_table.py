@@ -1,0 +1,103 @@
+"""The frozen table, and its file format."""
+
+import numpy as np
+import pytest
+import srsly
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from spacy_beam.engine import storage
+from spacy_beam.engine.compiler import entry
+from spacy_beam.engine.features import locate, sum_rows
+from spacy_beam.engine.hashing import hash_name, mix
+from spacy_beam.engine.table import Rows, build_table, load_table, save_table
+from spacy_beam.errors import WeightsError
+
+WIDTH = 40
+
+
+@entry
+def add_up(table, keys, rows, sums):
+    locate(table, keys, rows, len(keys))
+    sum_rows(table, keys, rows, 0, len(keys), sums, WIDTH)
+
+
+def read(table, *keys):
+    sums = np.empty(WIDTH, np.int32)
+    add_up(table, np.array(keys), np.empty(len(keys), np.int64), sums)
+    return sums.tolist()
+
+
+def make_rows(seed, count):
+    """Rows with distinct fingerprints, which can never be taken for one another, and their matrix."""
+    random = np.random.default_rng(seed)
+    keys = np.sort(random.integers(1 << 32, size=count) << 16 | random.permutation(count) + 1)
+    dense = random.integers(-32767, 32768, (count, WIDTH))
+    dense[:, 1:] *= random.random((count, WIDTH - 1)) < random.random((count, 1)) ** 4
+    dense[:, 0] |= 1
+    columns = dense.nonzero()[1].astype(np.uint16)
+    sizes = np.count_nonzero(dense, axis=1).astype(np.uint16)
+    return Rows(keys, sizes, columns, dense[dense != 0].astype(np.int16)), dense
+
+
+def load(fields):
+    return load_table(storage.unpack(storage.pack("toy", fields), "toy", "toy.bin"))
+
+
+@settings(derandomize=True, deadline=None, max_examples=20, database=None)
+@given(seed=st.integers(0, 1000), count=st.integers(0, 600))
+def test_gives_back_every_row_and_nothing_else(seed, count):
+    rows, dense = make_rows(seed, count)
+    for table in (built := build_table(rows)), load(save_table(rows, built))[1]:
+        assert [read(table, key) for key in rows.keys] == dense.tolist()
+        assert read(table, 123456789 << 16 | 65535, *rows.keys) == dense.sum(axis=0).tolist()
+
+
+def test_hashes_are_those_that_saved_weights_use():
+    assert hash_name("S0w") == 6788501504985004777
+    assert mix(np.array([1, 2**63], np.uint64)).tolist() == [
+        1728126539969246250,
+        12910974371864837833,
+    ]
+
+
+@pytest.fixture(scope="module")
+def fields():
+    rows = make_rows(0, 50)[0]
+    return save_table(rows, build_table(rows))
+
+
+@pytest.mark.parametrize(
+    ("name", "value"),
+    [
+        ("size", 0),
+        ("size", 1 << 40),
+        ("size", "large"),
+        ("pilots", storage.pack_array(np.zeros(0), np.uint16)),
+        ("columns", storage.pack_array(np.full(3, 60000), np.uint16)),
+        ("key_steps", storage.pack_array(np.full(50, (1 << 48) - 1), np.int64)),
+        ("weights", b"not compressed"),
+        ("sizes", None),
+    ],
+)
+def test_contents_that_would_lead_a_kernel_astray_are_refused(fields, name, value):
+    with pytest.raises(WeightsError, match="toy.bin: the weights are damaged"):
+        load({**fields, name: value})
+
+
+def test_a_file_that_is_cut_off_or_changed_is_refused(fields):
+    data = storage.pack("toy", fields)
+    for end in range(0, len(data), 97):
+        with pytest.raises(WeightsError, match="expected toy weights, found .* cut off"):
+            storage.unpack(data[:end], "toy", "toy.bin")
+    with pytest.raises(WeightsError, match="checksum"):
+        storage.unpack(data[:-1] + bytes([data[-1] ^ 1]), "toy", "toy.bin")
+
+
+def test_another_kind_or_a_later_format_is_named(fields):
+    data = storage.pack("toy", fields)
+    with pytest.raises(WeightsError, match="expected tagger weights, found toy weights"):
+        storage.unpack(data, "tagger", "toy.bin")
+    later = srsly.msgpack_dumps({**srsly.msgpack_loads(data), "format": 99})
+    with pytest.raises(WeightsError, match="format version 99.*Upgrade"):
+        storage.unpack(later, "toy", "toy.bin")
