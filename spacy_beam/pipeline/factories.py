@@ -109,3 +109,15 @@ def make_joint(nlp: Language, name: str, **settings: Any) -> Pipe:
     from .tokenizer import as_tokenizer
 
     return as_tokenizer(nlp, BeamJoint(nlp.vocab, name, **settings))
+
+
+@_factory(
+    "beam_con",
+    settings={"head_rules": None},
+    assigns=["doc.spans", "token.tag", "token.is_sent_start", "doc.sents"],
+    default_score_weights={"con_f": 1.0, "con_p": 0.0, "con_r": 0.0},
+)
+def make_constituents(nlp: Language, name: str, **settings: Any) -> Pipe:
+    from .constituents import BeamConstituents
+
+    return BeamConstituents(nlp.vocab, name, **settings)

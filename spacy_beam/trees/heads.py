@@ -7,6 +7,7 @@ from importlib import resources
 from pathlib import Path
 from typing import NamedTuple
 
+from ..corpus.files import open_inputs
 from ..errors import InputError, SettingError
 from .tree import Phrase, Tree, is_punctuation
 
@@ -84,18 +85,16 @@ class HeadRules:
 
 
 def load_rules(source: str | Path) -> HeadRules:
-    """Built-in rules by name, or a user's from a UTF-8 file."""
+    """Built-in rules by name, or a user's from a file."""
     if source in BUILT_IN:
         return _built_in(source)
-    try:
-        return HeadRules(Path(source).read_text(encoding="utf-8-sig"), str(source))
-    except UnicodeDecodeError:
-        raise InputError(f"{source}: these head rules are not UTF-8. Save them so.") from None
-    except OSError as error:
+    if not Path(source).is_file():
         raise SettingError(
-            f"{source}: cannot read head rules ({error.strerror}). "
+            f"{source}: there is no such file of head rules. "
             f"Give a file, or one of {', '.join(BUILT_IN)}."
-        ) from None
+        )
+    lines = (line for file in open_inputs([source], ()) for _, line in file.lines())
+    return HeadRules("\n".join(lines), str(source))
 
 
 def choose_rules(trees: Sequence[Tree]) -> HeadRules:

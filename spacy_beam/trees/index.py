@@ -136,12 +136,7 @@ def get_index(doc: Doc, *tokens: int) -> Index:
     Merges and splits can cancel out and leave the Doc as long as it was. To look at every token
     on each call would be quadratic, so a caller names the boundaries that its answer rests on.
     """
-    if not has_trees(doc):
-        raise InputError(
-            "This Doc has no trees. Run it through a pipeline with beam_con. (Span.as_doc "
-            "drops them: read them from the Doc that was parsed.)"
-        )
-    group = tree_spans(doc, PHRASES)
+    group = _phrases(doc)
     group.refresh_near(*tokens)
     if group.index is None or group.index.span_count != len(group):
         group.index = Index(doc, group)
@@ -150,6 +145,15 @@ def get_index(doc: Doc, *tokens: int) -> Index:
 
 def get_trees(doc: Doc) -> list[Tree]:
     """The tree of each sentence that has words."""
-    index = get_index(doc, *range(len(doc)))
+    index = Index(doc, _phrases(doc))  # Not kept: on a whole corpus, indices take much memory.
     roots = (index.tree(doc, node) for node in index.constituents if node.parent is None)
     return [tree for tree in roots if tree is not None]
+
+
+def _phrases(doc: Doc) -> TreeSpans:
+    if not has_trees(doc):
+        raise InputError(
+            "This Doc has no trees. Run it through a pipeline with beam_con. (Span.as_doc "
+            "drops them: read them from the Doc that was parsed.)"
+        )
+    return tree_spans(doc, PHRASES)

@@ -1,0 +1,212 @@
+"""`beam_con`: phrase-structure trees."""
+
+from __future__ import annotations
+
+import hashlib
+from collections.abc import Iterable, Sequence
+from itertools import compress, pairwise
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from spacy.tokens import Doc
+from spacy.training import Example
+from spacy.vocab import Vocab
+
+from ..engine.compiler import Array
+from ..errors import InputError, SettingError
+from ..scoring.evalb import score_examples
+from ..tasks.constituency.derivations import END, LABEL, START, Phrases
+from ..tasks.constituency.parser import ConstituentParser
+from ..tasks.constituency.templates import NOTATION
+from ..tasks.tagger import Tags
+from ..tasks.words import Lookup, Words
+from ..trees import get_trees, has_trees, load_rules, register_extensions, set_phrases
+from ..trees.spans import PHRASES
+from ..trees.tree import TOP
+from .batch import SENT_START, TAG, Batch
+from .component import BeamPipe
+from .tagger import BeamTagger, UnseenTags
+
+_WHITESPACE = "_SP"
+# A Doc's tags are from another set if more than this share of them are unknown, of several kinds.
+_FOREIGN_SHARE = 0.1
+
+
+class BeamConstituents(BeamPipe):
+    """Gives each sentence one tree, after finding any boundaries and tags that the Doc lacks."""
+
+    FACTORY = "beam_con"
+    CONFIG = "con"
+    TASK = ConstituentParser
+    HELPER = BeamTagger
+    WRITES = (SENT_START, TAG)
+
+    def __init__(
+        self, vocab: Vocab, name: str, *, head_rules: str | Path | None = None, **settings: Any
+    ) -> None:
+        if not isinstance(head_rules, str | Path | None):
+            raise SettingError(
+                f"[components.{name}] head_rules is {head_rules!r}. Give the name of built-in "
+                'rules, such as "collins", or the path of a file.'
+            )
+        self._treebank = _Treebank(head_rules)
+        self._tags = UnseenTags()
+        super().__init__(vocab, name, **settings)
+        register_extensions()
+
+    @property
+    def labels(self) -> tuple[str, ...]:
+        chains = self.task.grammar.chains if self.has_weights() else []
+        return tuple(sorted({label for chain in chains for label in chain}))
+
+    def resolve(self, templates: str | Sequence[str]) -> list[str]:
+        return NOTATION.resolve(templates)
+
+    def teaches(self, gold: Batch) -> bool:
+        return any(map(_is_parsed, gold.docs))
+
+    def untrained(self, gold: Batch, clusters: Lookup) -> ConstituentParser:
+        words, phrases = self._treebank.read(gold)
+        self._tags.jackknife(self.helper, gold)
+        return ConstituentParser.untrained(
+            self.templates, clusters, words, self._unseen_tags(words), phrases
+        )
+
+    def learn(self, gold: Batch) -> int:
+        words, phrases = self._treebank.read(gold)
+        tags = self._unseen_tags(words)
+        return self.task.learn(words, tags, phrases, self.settings, self.model.random)
+
+    def predict(self, docs: Iterable[Doc]) -> _Parsed:
+        batch = _Parsed(docs)
+        if len(batch.table):
+            self.annotate(batch)
+        return batch
+
+    def annotate(self, batch: Any) -> None:
+        tagger = self.helper
+        tagger.helper.annotate(batch)
+        words, items = batch.sentences(), tagger.task.labels.items
+        labels = tagger.task.predict(words, _own_tags(batch, items), tagger.settings)
+        batch.tag_names = [tag or pos for tag, pos, _ in items]
+        keys = batch.intern(batch.tag_names, labels)
+        batch.complete(TAG, keys, _WHITESPACE * any(batch.tag_names))
+        differs = batch.table[batch.word_tokens, TAG] != keys
+        batch.other_tags = np.stack([batch.word_tokens[differs], labels[differs]], axis=1)
+        if len(labels):
+            batch.phrases = self.task.predict(words, Tags(items, labels), self.settings)
+
+    def set_annotations(self, docs: Iterable[Doc], scores: Any) -> None:
+        docs = list(docs)
+        register_extensions()  # This may be a worker, which has only unpickled the component.
+        super().set_annotations(docs, scores)
+        scores.write_trees(docs)
+
+    def score(self, examples: Iterable[Example], **settings: Any) -> dict[str, Any]:
+        return score_examples(examples)
+
+    def _unseen_tags(self, words: Words) -> Tags:
+        return Tags(self.helper.task.labels.items, self._tags.get(self.helper, words))
+
+
+class _Parsed(Batch):
+    """A batch with its trees."""
+
+    phrases = Phrases([], np.zeros((0, 4), np.int64))
+    tag_names: Sequence[str] = ()
+    other_tags = np.zeros((0, 2), np.int64)  # A token, and the tag that it has only in its tree.
+
+    def write_trees(self, docs: list[Doc]) -> None:
+        names, rows = self.phrases
+        # A treebank so small that it lacks some kind of move may leave TOP on that move's menu.
+        is_root = np.diff(np.maximum.accumulate(rows[:, END]), prepend=0) > 0
+        is_top = np.array([name == TOP for name in names], bool)[rows[:, LABEL]]
+        rows = rows[is_root | ~is_top].astype(np.int64)
+        rows[:, END] -= 1  # Whitespace after a phrase's last word stays outside it.
+        rows[:, START:] = self.word_tokens[rows[:, START:]]
+        rows[:, END] += 1
+        parts = zip(
+            docs,
+            self.doc_starts.tolist(),
+            pairwise(np.searchsorted(rows[:, START], self.doc_starts).tolist()),
+            pairwise(np.searchsorted(self.other_tags[:, 0], self.doc_starts).tolist()),
+            strict=False,
+        )
+        for doc, first, own_rows, own_tags in parts:
+            phrases = rows[slice(*own_rows)]
+            phrases[:, START:] -= first
+            others = self.other_tags[slice(*own_tags)].tolist()
+            set_phrases(doc, names, phrases, {i - first: self.tag_names[n] for i, n in others})
+
+
+def _own_tags(batch: Batch, labels: Sequence[tuple[str, ...]]) -> Tags:
+    """The tags on the Docs that the parser may trust, and nothing else.
+
+    Tag sets share names that they do not mean alike, so a Doc whose tags are from another set has
+    all of them passed over. Parts of speech and morphology always are: a treebank has none.
+    """
+    keys, ids = np.unique(batch.table[batch.word_tokens, TAG], return_inverse=True)
+    names, known = batch.strings(keys), {"", *(tag for tag, _, _ in labels)}
+    is_unknown = np.array([name not in known for name in names], bool)[ids]
+    if is_unknown.any():
+        doc = np.searchsorted(batch.doc_starts, batch.word_tokens, "right") - 1
+
+        def count(docs: Array) -> Array:
+            return np.bincount(docs, minlength=len(batch.docs))
+
+        kinds = count(np.unique((doc * len(keys) + ids)[is_unknown]) // len(keys))
+        many = count(doc[is_unknown]) > _FOREIGN_SHARE * count(doc[keys[ids] != 0])
+        ids[is_unknown | (many & (kinds > 1))[doc]] = len(names)
+    return Tags([(name, "", "") for name in [*names, ""]], ids)
+
+
+def _is_parsed(doc: Doc) -> bool:
+    return has_trees(doc) and len(doc.spans[PHRASES]) > 0
+
+
+class _Treebank:
+    """Gold trees as arrays. Reading them costs as much as an epoch, so each Doc's are kept."""
+
+    def __init__(self, head_rules: str | Path | None) -> None:
+        self._head_rules = head_rules
+        self._names: dict[str, int] = {}
+        self._seen: dict[bytes, tuple[Array, Array]] = {}
+
+    def read(self, gold: Batch) -> tuple[Words, Phrases]:
+        """The words and trees of the Docs that have trees."""
+        parsed = np.array(list(map(_is_parsed, gold.docs)))
+        docs = list(compress(gold.docs, parsed))
+        keys = list(map(_fingerprint, docs))
+        if new := {key: doc for key, doc in zip(keys, docs, strict=True) if key not in self._seen}:
+            self._add(new)
+        lengths, rows = zip(*map(self._seen.__getitem__, keys), strict=True)
+        doc_starts = np.searchsorted(gold.word_tokens, gold.doc_starts)
+        words = gold.sentences()._replace(starts=doc_starts).select(parsed)[0]
+        joined = np.concatenate(rows).astype(np.int64)
+        joined[:, START:] += np.repeat(words.starts[:-1], list(map(len, rows)))[:, None]
+        starts = np.concatenate([[0], *lengths]).cumsum()
+        return words._replace(starts=starts), Phrases(list(self._names), joined)
+
+    def _add(self, docs: dict[bytes, Doc]) -> None:
+        # Only training needs the file, so a trained pipeline loads without it.
+        rules = load_rules(self._head_rules) if self._head_rules else None
+        for key, doc in docs.items():
+            trees = [rules.apply(tree) if rules else tree for tree in get_trees(doc)]
+            rows, first = [], 0
+            for tree in trees:
+                for label, start, end, head in tree.phrases:
+                    number = self._names.setdefault(label, len(self._names))
+                    rows.append((number, first + start, first + end, first + head))
+                first += len(tree.words)
+            if first != sum(not token.text.isspace() for token in doc):
+                raise InputError(
+                    f"The training Doc that starts {doc.text[:40]!r} has words outside its trees. "
+                    "Give each of its sentences a tree, or move those without to another Doc."
+                )
+            self._seen[key] = np.array([len(t.words) for t in trees]), np.array(rows, np.int32)
+
+
+def _fingerprint(doc: Doc) -> bytes:
+    words = doc.to_array(["ORTH", "TAG"]).tobytes()
+    return hashlib.blake2b(words + doc.spans[PHRASES].to_bytes(), digest_size=16).digest()

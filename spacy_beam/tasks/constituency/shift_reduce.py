@@ -1,0 +1,183 @@
+"""The moves as the search sees them: what each gains, and what it costs against a known tree.
+
+A move's gain has two terms. One is for its *kind*: what it builds, and whether it names that. The
+other is for its labels, and is summed only for the kinds that do best.
+"""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ...engine.compiler import Array, kernel
+from ...engine.features import Scorer, extract, weigh
+from ...engine.model import Problem
+from ...engine.perceptron import credit
+from ...engine.search import Sentences, advance, begin, expand, offer
+from ...engine.tally import Changes, note
+from ..labels import UNKNOWN
+from . import derivations as node
+from . import moves
+from .grammar import Menus, chain_at, facets_of, find_menu
+from .moves import BUILDS, N0, S0, S1, SHIFT, START, UNNAMED, Scene, make_move, split_move
+
+KINDS = 2 * BUILDS
+SHORTLIST = 3  # How many kinds of move a state offers.
+# The first parts of the templates weigh kinds. So many then weigh the labels of reductions, and
+# as many again those of shifts.
+LABEL_PARTS = 2
+
+# What is known at each word: the move that shifts it; the move, start and end of the node whose
+# right child starts here; and the start of the largest node that ends with the word.
+_SHIFT, _JOIN, _JOIN_START, _JOIN_END, _REACH = range(5)
+_GAINS = 1  # In the scorer's notes: the gain of each kind.
+_ILLEGAL = -(1 << 40)
+
+
+class ShiftReduce(NamedTuple):
+    scene: Scene
+    menus: Menus
+    known: Array
+    merge: bool
+
+
+def pose(scene: Scene, menus: Menus, nodes: Array | None = None, merge: bool = True) -> Problem:
+    """The problem of parsing these sentences, whose binary trees may be known.
+
+    With `merge`, of items whose stacks differ only inside their nodes, just the best is kept. That
+    leaves the beam to real rivals, but loses the runners-up.
+    """
+    known = np.full((len(scene.tokens), _REACH + 1), UNKNOWN, np.int32)
+    if nodes is not None:
+        is_word = split_move(nodes[:, node.MOVE])[0] == SHIFT
+        known[:, _SHIFT] = nodes[is_word, node.MOVE]
+        joins = nodes[~is_word]
+        known[joins[:, node.SPLIT], _JOIN:_REACH] = joins[:, [node.MOVE, node.START, node.END]]
+        known[:, _REACH] = np.arange(len(known))
+        np.minimum.at(known[:, _REACH], nodes[:, node.END] - 1, nodes[:, node.START])
+    return Problem(
+        ShiftReduce(scene, menus, known, merge),
+        scene.tokens,
+        Sentences(scene.starts, node.count_steps(scene.starts)),
+        moves.SLOTS,
+        options=BUILDS * (len(scene.chains) + 1),
+        columns=max(KINDS, menus.columns),
+        notes=KINDS,
+    )
+
+
+@begin.register(ShiftReduce)
+def _begin(parse: ShiftReduce, state: Array, sentence: int) -> None:
+    moves.start(parse.scene, state, sentence)
+
+
+@advance.register(ShiftReduce)
+def _advance(parse: ShiftReduce, states: Array, parent: int, move: int, item: int) -> None:
+    moves.play(parse.scene, states, parent, move, item)
+
+
+@kernel
+def oracle(known: Array, state: Array, build: int) -> tuple[int, int]:
+    """What it costs to build this node at all; and the move that should then build it.
+
+    A shift costs if it leaves a known node unbuilt, and a reduction if its span is no known node's.
+    """
+    if build == SHIFT:
+        word = state[N0]
+        if known[word, _SHIFT] == UNKNOWN:
+            return 0, UNKNOWN
+        early = state[S1 + START] >= 0 and known[word - 1, _REACH] < state[S0 + START]
+        return int(early), known[word, _SHIFT]
+    join = known[state[S0 + START]]
+    if join[_JOIN] == UNKNOWN:
+        return 0, UNKNOWN
+    if join[_JOIN_START] == state[S1 + START] and join[_JOIN_END] == state[N0]:
+        return 0, join[_JOIN]
+    return 1, make_move(build, UNNAMED)
+
+
+@kernel
+def _kind(move: int) -> int:
+    build, chain = split_move(move)
+    return build + BUILDS * (chain != UNNAMED)
+
+
+@kernel
+def _menu(parse: ShiftReduce, state: Array, build: int) -> tuple[int, int]:
+    head, dependent = moves.children(parse.scene, state, build)
+    return find_menu(parse.menus, build, moves.is_last(state, build), head, dependent)
+
+
+@kernel
+def _kind_parts(scorer: Scorer) -> int:
+    return len(scorer.plan.parts) - 2 * LABEL_PARTS
+
+
+@kernel
+def _label_parts(scorer: Scorer, build: int) -> tuple[int, int]:
+    first = _kind_parts(scorer) + LABEL_PARTS * (build == SHIFT)
+    return first, first + LABEL_PARTS
+
+
+@kernel
+def _rank(gains: Array, kind: int) -> int:
+    ahead = 0
+    for rival in range(KINDS):
+        ahead += gains[rival] > gains[kind]
+    return ahead
+
+
+@expand.register(ShiftReduce)
+def _expand(parse: ShiftReduce, scorer: Scorer, state: Array, options: Array) -> int:
+    weigh(scorer, 0, _kind_parts(scorer), state, KINDS)
+    gains, menus = scorer.notes[_GAINS:], parse.menus
+    for kind in range(KINDS):
+        legal = moves.is_legal(state, kind % BUILDS, kind >= BUILDS)
+        gains[kind] = scorer.sums[kind] if legal else _ILLEGAL
+    count = weighed = 0
+    for kind in range(KINDS):
+        if gains[kind] == _ILLEGAL:
+            continue
+        build, named = kind % BUILDS, kind >= BUILDS
+        cost, right = oracle(parse.known, state, build)
+        # The right move is always offered, even if its kind does badly or no menu has its labels.
+        owed = cost == 0 and right != UNKNOWN and _kind(right) == kind
+        if _rank(gains, kind) >= SHORTLIST and not owed:
+            continue
+        first, size = _menu(parse, state, build) if named else (0, 0)
+        first_part, end_part = _label_parts(scorer, build)
+        if size > 1 and weighed != first_part:  # LEFT and RIGHT share their labels' scores.
+            weigh(scorer, first_part, end_part, state, menus.columns)
+            weighed = first_part
+        for place in range(size + 1):
+            if place < size:
+                chain = chain_at(menus, first + place)
+            elif owed or not named:
+                chain = split_move(right)[1] if named else UNNAMED
+            else:
+                break
+            move, gain = make_move(build, chain), gains[kind]
+            owed &= move != right
+            if size > 1:
+                for facet in facets_of(menus, chain):
+                    gain += scorer.sums[menus.facets[facet]]
+            is_wrong = right != UNKNOWN and move != right
+            stack = moves.outcome(parse.scene, state, build, chain)[moves.STACK]
+            count = offer(options, count, move, gain, cost + is_wrong, 1, (stack + 1) * parse.merge)
+    return count
+
+
+@credit.register(ShiftReduce)
+def _credit(
+    parse: ShiftReduce, scorer: Scorer, changes: Changes, state: Array, move: int, delta: int
+) -> None:
+    for part in range(_kind_parts(scorer)):
+        note(changes, scorer, extract(scorer, part, state), _kind(move), KINDS, delta)
+    build, chain = split_move(move)
+    if chain != UNNAMED and _menu(parse, state, build)[1] > 1:
+        first_part, end_part = _label_parts(scorer, build)
+        for part in range(first_part, end_part):
+            count = extract(scorer, part, state)
+            for facet in facets_of(parse.menus, chain):
+                note(changes, scorer, count, parse.menus.facets[facet], parse.menus.columns, delta)
