@@ -124,9 +124,12 @@ commands:
       - python scripts/split.py named treebanks/UD_Chinese-GSD-r1.4 corpora/gsd
 
   - name: run-gsd
-    help: "Train and score the bundled Chinese pipeline."
+    help: "Train and score the bundled Chinese pipeline and segmenter."
     script:
       - ${vars.experiment} gsd zh --lang zh --from sentences text words
+      - >-
+        ${vars.experiment} gsd seg --lang zh --from sentences
+        --settings 'paths.lexicon=jieba paths.variants=opencc'
 
   - name: prepare-craft
     help: "Fetch CRAFT's trees."

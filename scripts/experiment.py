@@ -46,7 +46,7 @@ def _train(config: str, name: Path, options: Namespace) -> Path:
     settings = {"nlp.lang": options.lang, "paths.dev": corpus / "dev"}
     if options.head_rules:
         settings |= {f"corpora.{part}.head_rules": options.head_rules for part in ("train", "dev")}
-    settings |= map(_setting, options.settings.split())
+    settings |= map(_setting, " ".join(options.settings).split())
 
     def train(paths: list[Path], **more: object) -> None:
         chosen = settings | {"paths.train": json.dumps(list(map(str, paths)))} | more
@@ -133,7 +133,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         "--retrain", action="store_true", help="train again with dev, for the best number of steps"
     )
     parser.add_argument("--only", help="configs to run in place of those, parted by spaces")
-    parser.add_argument("--settings", default="", help="KEY=VALUE for training, parted by spaces")
+    parser.add_argument("--settings", action="append", default=[], help="KEY=VALUE for training, parted by spaces")
     return run_script(run, parser.parse_args(arguments))
 
 
