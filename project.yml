@@ -151,7 +151,8 @@ commands:
   - name: run-craft-gum
     help: "Train the bundled constituent parser, and score it on CRAFT."
     script:
-      - ${vars.experiment} craft en-con --also gum --lang en --from tags words
+      - python scripts/mix_trees.py corpora/craft corpora/gum assets/everyday.ptb corpora/english-trees
+      - ${vars.experiment} english-trees en-con --lang en --from tags words
 
   # Your own copy, at `path`. The tables are those of Zhang and Clark 2011.
 

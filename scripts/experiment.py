@@ -42,7 +42,6 @@ def run(options: Namespace) -> None:
 
 def _train(config: str, name: Path, options: Namespace) -> Path:
     corpus, output = CORPORA / name, MODELS / name / config
-    training = [corpus / "train", *(CORPORA / other / "train" for other in options.also)]
     settings = {"nlp.lang": options.lang, "paths.dev": corpus / "dev"}
     if options.head_rules:
         settings |= {f"corpora.{part}.head_rules": options.head_rules for part in ("train", "dev")}
@@ -53,13 +52,13 @@ def _train(config: str, name: Path, options: Namespace) -> Path:
         flags = (each for key, value in chosen.items() for each in (f"--{key}", value))
         _python("spacy", "train", _logging(config, output), "--output", output, *flags)
 
-    train(training)
+    train([corpus / "train"])
     if not options.retrain:
         return output / "model-best"
     # Zhang and Clark 2011, 3.4.2: the held-out part only chooses how long to train on the whole.
     log = map(json.loads, (output / "log.jsonl").read_text().splitlines())
     steps = max(log, key=lambda row: row["score"])["step"] or 1
-    train([*training, corpus / "dev"], **{"training.max_steps": steps})
+    train([corpus / "train", corpus / "dev"], **{"training.max_steps": steps})
     return output / "model-last"
 
 
@@ -127,13 +126,14 @@ def main(arguments: Sequence[str] | None = None) -> int:
         choices=("text", "sentences", "words", "tags"),
         help="what the pipeline is given in the test",
     )
-    parser.add_argument("--also", nargs="+", default=[], help="more corpora to train on")
     parser.add_argument("--head-rules", help="that turn trees into dependencies")
     parser.add_argument(
         "--retrain", action="store_true", help="train again with dev, for the best number of steps"
     )
     parser.add_argument("--only", help="configs to run in place of those, parted by spaces")
-    parser.add_argument("--settings", action="append", default=[], help="KEY=VALUE for training, parted by spaces")
+    parser.add_argument(
+        "--settings", action="append", default=[], help="KEY=VALUE for training, parted by spaces"
+    )
     return run_script(run, parser.parse_args(arguments))
 
 

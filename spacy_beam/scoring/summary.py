@@ -46,7 +46,9 @@ class Summary:
         return plain
 
     def to_text(self, title: str) -> str:
-        shown = {name: each for name, each in self.scores.items() if any(each) and name not in self.idle}
+        shown = {
+            name: each for name, each in self.scores.items() if any(each) and name not in self.idle
+        }
         lines = [_row(title, "Precision", "Recall", "F1"), *_rows(shown)]
         if self.accuracies:
             lines += ["Heads, without punctuation", *_rows(self.accuracies, indent="  ")]

@@ -9,6 +9,10 @@ from confection import Config
 
 from spacy_beam import bundled
 
+PROJECT = srsly.read_yaml(Path(experiment.__file__).parents[1] / "project.yml")
+SHORTHAND = "${vars.experiment}"
+LINES = [line for each in PROJECT["commands"] for line in each["script"] if SHORTHAND in line]
+
 
 @pytest.fixture
 def commands(tmp_path, monkeypatch):
@@ -44,3 +48,10 @@ def test_folds_are_retrained_for_the_best_number_of_steps_and_averaged(commands,
     assert scoring[:2] == ["training/folds/a/ud/model-last", "corpora/folds/a/test"]
     assert json.loads(Path("metrics/folds/ud/mean.json").read_text())["sentences"]["Words"] == 0.75
     assert "75.00" in capsys.readouterr().out
+
+
+@pytest.mark.parametrize("line", LINES, ids=lambda line: "-".join(line.split()[1:3]))
+def test_each_experiment_of_the_project_has_its_configs(commands, line):
+    arguments = shlex.split(line.removeprefix(SHORTHAND))
+    Path("corpora", arguments[0], "train").mkdir(parents=True)
+    assert experiment.main(arguments) == 0
