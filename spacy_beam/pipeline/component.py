@@ -321,7 +321,9 @@ class BeamPipe(TrainablePipe):
         gold = Batch(example.reference for example in examples)
         if self.teaches(gold):
             earlier = [] if nlp is None else list(_before(self, nlp))
-            unsegmented = any(len(e.x) > len(e.y) and is_characters(e.x) for e in examples)
+            # Most of the corpus must say so: any tokenizer cuts "!!!" into characters.
+            cut = sum(len(e.x) for e in examples if len(e.x) > len(e.y) and is_characters(e.x))
+            unsegmented = 2 * cut > sum(len(e.x) for e in examples)
             self._begin(gold, make_clusters(clusters or {}), Context(earlier, unsegmented))
 
     def _begin(self, gold: Batch, clusters: Lookup, context: Context) -> None:
