@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from functools import cached_property
 from itertools import pairwise
 from typing import Any
@@ -14,6 +14,7 @@ from spacy.tokens import Doc
 from ..engine.compiler import Array
 from ..engine.hashing import GOLDEN
 from ..tasks.labels import UNKNOWN, Label
+from ..tasks.segmentation.alphabet import Alphabet
 from ..tasks.senter import INSIDE, START
 from ..tasks.tagger import Tags, untagged
 from ..tasks.words import Words, spell
@@ -37,7 +38,7 @@ class Batch:
         self.table = np.concatenate(arrays or [np.zeros((0, len(_ATTRIBUTES)), np.uint64)])
         self.doc_starts = np.cumsum([0, *map(len, self.docs)])
         self.changed: set[int] = set()
-        self._folds: Mapping[int, Any] = {}
+        self._alphabet: Alphabet | None = None
         self._vocabs = list({id(doc.vocab): doc.vocab for doc in self.docs}.values())
 
         keys, self._type = np.unique(self.table[:, ORTH], return_inverse=True)
@@ -65,10 +66,10 @@ class Batch:
             keys[used] = [vocab.strings.add(names[number]) for number in used]
         return keys[numbers]
 
-    def fold(self, folds: Mapping[int, Any]) -> None:
-        """Let models see the words through this table for `str.translate`."""
-        if (folds or self._folds) and folds is not self._folds:
-            self._folds = folds
+    def read_through(self, alphabet: Alphabet | None) -> None:
+        """Let models see each word as this alphabet simplifies it."""
+        if alphabet is not self._alphabet:
+            self._alphabet = alphabet
             self.__dict__.pop("_words", None)
 
     def forms(self) -> list[str]:
@@ -142,9 +143,7 @@ class Batch:
         spaces = self.table[:, SPACY] != 0
         spaces[:-1] |= ~self.is_word[1:]
         spaces[self.doc_starts[1:][self.doc_starts[1:] > 0] - 1] = True  # Whatever Doc comes next.
-        forms = (
-            [form.translate(self._folds) for form in self._forms] if self._folds else self._forms
-        )
+        forms = list(map(self._alphabet.simplify, self._forms)) if self._alphabet else self._forms
         return spell(forms), self._type[self.word_tokens], spaces[self.word_tokens]
 
     def _grouped(self, first_tokens: Array) -> Words:

@@ -20,6 +20,7 @@ from ..corpus.files import open_whole
 from ..engine import storage
 from ..engine.settings import Settings
 from ..errors import SettingError, WeightsError
+from ..tasks.segmentation.alphabet import Alphabet
 from ..tasks.words import Lookup, make_clusters
 from . import sharing
 from .batch import Batch
@@ -121,9 +122,9 @@ class BeamPipe(TrainablePipe):
     # Words.
 
     @property
-    def folds(self) -> Mapping[int, Any]:
-        """The characters that the segmenter, if there is one, reads as others. So do all models."""
-        return self.helper.folds if self.helper else {}
+    def alphabet(self) -> Alphabet | None:
+        """The segmenter's, if there is one. Later models read the words through it too."""
+        return self.helper.alphabet if self.helper else None
 
     def find_words(self, docs: list[Doc]) -> list[Doc]:
         """The Docs, with new ones in place of those that have only characters."""
@@ -330,7 +331,7 @@ class BeamPipe(TrainablePipe):
         helper, borrowed = self.choose_helper(gold, context)
         if helper and not borrowed:
             helper._begin(gold, clusters, context)
-        gold.fold(helper.folds if helper else {})
+        gold.read_through(helper.alphabet if helper else None)
         self.model, self.is_new = Weights(None, helper, borrowed), True
         self.model.task = self.untrained(gold, clusters)
 
@@ -353,7 +354,7 @@ class BeamPipe(TrainablePipe):
     def _update(self, gold: Batch) -> int:
         if not self.teaches(gold):
             return 0
-        gold.fold(self.folds)
+        gold.read_through(self.alphabet)
         mistakes = self.learn(gold)
         if self.helper and not self.model.borrowed:
             self.helper._update(gold)

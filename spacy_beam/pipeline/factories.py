@@ -79,7 +79,7 @@ def make_parser(nlp: Language, name: str, **settings: Any) -> Pipe:
     return BeamParser(nlp.vocab, name, **settings)
 
 
-_SEGMENTING = {"decoder": "beam", "runs": "whole"}
+_SEGMENTING = {"decoder": "beam", "keep_runs": True}
 _WORD_SCORES = {"token_f": 1.0, "token_p": None, "token_r": None, "token_acc": None}
 
 

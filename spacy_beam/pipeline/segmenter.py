@@ -1,7 +1,7 @@
 """`beam_seg`: the words of text that is written without spaces."""
 
 # No `from __future__ import annotations`: spaCy reads the annotations of `initialize`.
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import pairwise
 from pathlib import Path
 from typing import Any, ClassVar
@@ -17,11 +17,12 @@ from spacy.vocab import Vocab
 from ..corpus.word_lists import read_lexicon, read_variants, read_words
 from ..engine.settings import check_choice
 from ..engine.storage import Record
-from ..errors import InputError
+from ..errors import InputError, SettingError
 from ..tasks.labels import Label
+from ..tasks.segmentation.alphabet import Alphabet
 from ..tasks.segmentation.segmenter import Corpus, Search, Segmenter
 from ..tasks.segmentation.tokens import Tokens
-from ..tasks.segmentation.units import RUNS, STARTS_TAGGED, Text
+from ..tasks.segmentation.units import STARTS_TAGGED, Text
 from ..tasks.segmentation.user_words import UserWords
 from ..tasks.tagger import untagged
 from ..tasks.words import Lookup
@@ -46,11 +47,11 @@ class BeamSegmenter(BeamPipe):
         name: str,
         *,
         decoder: str = "beam",
-        runs: str = "whole",
+        keep_runs: bool = True,
         **settings: Any,
     ) -> None:
         self.decoder = decoder
-        self.runs = runs
+        self.keep_runs = keep_runs
         self._user_tags: dict[str, str] = {}
         self._sources: dict[str, Any] = {}
         self._renew()
@@ -93,8 +94,8 @@ class BeamSegmenter(BeamPipe):
         return Search(self.decoder)
 
     @property
-    def folds(self) -> Mapping[int, Any]:
-        return self.task.alphabet.folds
+    def alphabet(self) -> Alphabet | None:
+        return self.task.alphabet
 
     def segment(self, texts: Sequence[str], vocab: Vocab) -> list[Doc]:
         chunks = _chunks(texts, _CHUNK * self.threads)
@@ -115,7 +116,7 @@ class BeamSegmenter(BeamPipe):
     def _make_docs(self, text: Text, vocab: Vocab) -> list[Doc]:
         task = self.task
         if self._user_tags and self._user_words is None:
-            self._user_words = UserWords(self._user_tags, task.alphabet, task.runs)
+            self._user_words = UserWords(self._user_tags, task.alphabet, task.keep_runs)
         user_words = self._user_words
         tags = user_words.tags if user_words else []
         known: list[Label] = [(tag, tag, "") for tag in tags]  # It may name a part of speech.
@@ -152,11 +153,12 @@ class BeamSegmenter(BeamPipe):
 
     def resolve(self, templates: str | Sequence[str]) -> list[str]:
         check_choice("decoder", self.decoder, self.TASK.DECODERS)
-        check_choice("runs", self.runs, RUNS)
+        if not isinstance(self.keep_runs, bool):
+            raise SettingError(f"keep_runs is {self.keep_runs!r}. Set it to true or false.")
         return self.TASK.NOTATION.resolve(templates)
 
     def design(self) -> dict[str, Any]:
-        return {"runs": self.runs}
+        return {"keep_runs": self.keep_runs}
 
     def initialize(  # type: ignore[override]
         self,
@@ -193,7 +195,7 @@ class BeamSegmenter(BeamPipe):
     def untrained(self, gold: Batch, clusters: Lookup, **more: Any) -> Segmenter:
         self._renew()
         corpus = self.corpus(gold)
-        return self.TASK.untrained(self.templates, corpus, self.runs, **self._sources, **more)
+        return self.TASK.untrained(self.templates, corpus, self.keep_runs, **self._sources, **more)
 
     def learn(self, gold: Batch) -> int:
         self._renew()

@@ -48,7 +48,7 @@ class BeamSenter(BeamPipe):
         return self.task.learn(*gold.paragraphs(), self.settings, self.model.random)
 
     def annotate(self, batch: Batch) -> None:
-        batch.fold(self.folds)  # Here, where the work of every later component begins too.
+        batch.read_through(self.alphabet)  # Here, where every later component's work begins too.
         if not batch.boundaries.all():
             batch.set_boundaries(self.task.predict(*batch.paragraphs(), self.settings))
 

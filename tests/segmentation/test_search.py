@@ -36,7 +36,7 @@ def train(kind, corpus, search, names="default", **more):
 
 
 def best_score(task, text, search, width=512):
-    units = find_units(text, task.alphabet, task.runs)
+    units = find_units(text, task.alphabet, task.keep_runs)
     wide = replace(task.SETTINGS, beam_width=width, gap=0)
     posed = task.pose(units, find_pieces(units), [], wide, search)
     return task.model.decode(*posed).scores[0].sum()
@@ -106,7 +106,7 @@ def test_each_decoder_learns_the_tags(decoder, pruning):
 )
 def test_each_pruning_rules_out_what_it_should(joint, pruning, word, tag):
     def is_found(search):
-        units = find_units(Text.of_words([word], np.array([0, 1])), joint.alphabet, joint.runs)
+        units = find_units(Text.of_words([word], np.array([0, 1])), joint.alphabet, joint.keep_runs)
         posed = joint.pose(units, find_pieces(units), [], joint.SETTINGS, search)
         moves, scores = joint.model.decode(*posed, n_best=len(NAMES))
         return joint.labels.numbers[tag, "", ""] + 1 in moves[scores[:, 0] > -(1 << 30), 0]

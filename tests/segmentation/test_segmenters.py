@@ -190,7 +190,7 @@ def test_other_languages(language, sentence):
     "factory, config",
     [
         ("beam_seg", {"decoder": "viterbi"}),
-        ("beam_seg", {"runs": "yes"}),
+        ("beam_seg", {"keep_runs": "yes"}),
         ("beam_joint", {"decoder": "dp"}),
         ("beam_joint", {"pruning": "length"}),
         ("beam_joint", {"pruning": ["width"]}),

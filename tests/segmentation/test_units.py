@@ -17,12 +17,12 @@ ALPHABET = Alphabet({"圖": "图"})
 FAMILY = "👩\u200d👩\u200d👧"
 
 
-def scan(text, runs="whole"):
-    return find_units(Text.of([text]), ALPHABET, runs)
+def scan(text, keep_runs=True):
+    return find_units(Text.of([text]), ALPHABET, keep_runs)
 
 
-def units(text, runs="whole"):
-    return [text[first:end] for first, end in scan(text, runs)[:, [FROM, TO]]]
+def units(text, keep_runs=True):
+    return [text[first:end] for first, end in scan(text, keep_runs)[:, [FROM, TO]]]
 
 
 @pytest.mark.parametrize(
@@ -35,7 +35,7 @@ def units(text, runs="whole"):
         "3|。|5|，|100",
         "见|https://example.org/a?b=1&c=2|。|或|www.example.org|，|寄|li.na@example.org|.",
         f"𠮷|😀|😀|{FAMILY}|👍🏽|🇨🇳|🇯🇵|1\ufe0f\u20e3|❤\ufe0f",
-        "cafe\u0301|好|……|对|——|是",
+        "cafe\u0301|好|……|对|——|是|？！|U.S.A",
         "น้|ำ|ที่",
     ],
 )
@@ -44,10 +44,12 @@ def test_what_is_never_cut(expected):
 
 
 def test_runs_can_be_left_to_the_model():
-    assert units("A3.1好e\u0301", "off") == ["A", "3", ".", "1", "好", "e\u0301"]
+    assert units("A3.1好e\u0301", keep_runs=False) == ["A", "3", ".", "1", "好", "e\u0301"]
 
 
-@pytest.mark.parametrize("pair", ["圖 图", "， ,", "。 .", "“ 「", "２０２４ 1999", "Ｔｅａ Box"])
+@pytest.mark.parametrize(
+    "pair", ["圖 图", "， ,", "。 .", "？！ .", "“ 「", "２０２４ 1999", "Ｔｅａ Box"]
+)
 def test_models_see_these_alike(pair):
     first, second = scan(pair)[:, CHAR]
     assert first == second
@@ -64,7 +66,7 @@ def test_text_with_no_stops_is_searched_in_pieces():
 def given(*sentences):
     words = [sentence.split() for sentence in sentences]
     text = Text.of_words(sum(words, []), np.cumsum([0, *map(len, words)]))
-    return find_units(text, ALPHABET, "whole")
+    return find_units(text, ALPHABET, True)
 
 
 def test_lexicon_matches_agree_with_a_plain_search():

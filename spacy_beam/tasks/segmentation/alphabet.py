@@ -37,18 +37,22 @@ class Alphabet:
 
     def __init__(self, variants: Mapping[str, str]) -> None:
         self.variants = dict(variants)
-        self.folds = str.maketrans({**_PUNCTUATION, **self.variants})
+        self._folds = str.maketrans({**_PUNCTUATION, **self.variants})
         # Filled in as characters are met. Pages of zeros cost nothing.
         self.table = np.zeros((sys.maxunicode + 1, 3), np.int32)
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Alphabet, (self.variants,)
 
+    def simplify(self, word: str) -> str:
+        """The word as later models should read it."""
+        return word.translate(self._folds) if word.strip("!！?？") else "."
+
     def meet(self, codes: Array) -> None:
         for code in np.unique(codes[self.table[codes, KIND] == UNMET]).tolist():
             narrow = unicodedata.normalize("NFKC", chr(code))
             narrow = narrow if len(narrow) == 1 else chr(code)
-            self.table[code, NARROW:] = ord(narrow), ord(narrow.translate(self.folds))
+            self.table[code, NARROW:] = ord(narrow), ord(narrow.translate(self._folds))
             self.table[code, KIND] = _kind(chr(code), narrow)  # Last, for other threads' sake.
 
     def save(self) -> dict[str, str]:

@@ -50,7 +50,7 @@ APPEND, SEPARATE = range(2)  # The move that starts a word is SEPARATE plus its 
 # Weights for the two moves, then for what they make of the last character: B, M, S or E.
 BOUNDARY_COLUMNS = 6
 SHORTLIST = 5
-_PRUNED = -(1 << 36)  # A penalty, not a ban: some path must reach the end, whatever is given.
+PRUNED = -(1 << 36)  # A penalty, not a ban: some path must reach the end, whatever is given.
 _LONG = 16  # Features tell no greater lengths apart.
 
 # In a scorer's notes: the labels that a word may take at one place, each with two scores.
@@ -146,10 +146,10 @@ def weigh_boundary(task: Segmenting, scorer: Scorer, state: Array) -> tuple[int,
     label, length = state[LABEL], state[HERE] - state[FIRST]
     if task.prunings & prune.LENGTH and length >= task.pruning.longest[label]:
         is_given = given(task, state) == CONTINUES and _is_given(task, state[FIRST], label)
-        appended += _PRUNED * (not is_given)
+        appended += PRUNED * (not is_given)
     if task.prunings & prune.DICTIONARY and not can_have(task.pruning, state[DIGEST], label):
         is_given = given(task, state) >= STARTS and _is_given(task, state[FIRST], label)
-        separated += _PRUNED * (not is_given)
+        separated += PRUNED * (not is_given)
     return appended, separated
 
 
@@ -164,7 +164,7 @@ def _label_score(task: Segmenting, sums: Array, label: int) -> int:
 @kernel
 def _list_labels(task: Segmenting, scorer: Scorer, here: int) -> None:
     """Note the labels worth trying here, best first; and always one that fits what is known."""
-    entries, count, fitting, fitting_score = scorer.notes[_LIST:], 0, 0, 2 * _PRUNED
+    entries, count, fitting, fitting_score = scorer.notes[_LIST:], 0, 0, 2 * PRUNED
     room = SHORTLIST if task.prunings & prune.SHORTLIST else len(task.fields)
     for label in range(len(task.fields)):
         score = _label_score(task, scorer.sums, label)

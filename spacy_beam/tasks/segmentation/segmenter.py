@@ -24,7 +24,6 @@ from .pruning import LONGEST_WORD, PRUNINGS, Pruning, categorise, find_closed
 from .tokens import Tokens, read_tokens
 from .units import (
     HIDDEN,
-    RUNS,
     STARTS,
     STARTS_TAGGED,
     Text,
@@ -82,14 +81,14 @@ class Segmenter:
         model: LinearModel,
         labels: Labels,
         letters: Alphabet,
-        runs: str,
+        keep_runs: bool,
         words: Array,
         pruning: Pruning,
     ) -> None:
         self.model = model
         self.labels = labels
         self.alphabet = letters
-        self.runs = runs
+        self.keep_runs = keep_runs
         self.lexicon = words
         self.pruning = pruning
 
@@ -98,7 +97,7 @@ class Segmenter:
         cls: type[Self],
         texts: str | Sequence[str],
         corpus: Corpus,
-        runs: str = "whole",
+        keep_runs: bool = True,
         entries: Sequence[Entry] = (),
         variants: Mapping[str, str] | None = None,
         closed_tags: Collection[str] | None = None,
@@ -106,13 +105,13 @@ class Segmenter:
         letters, labels = Alphabet(variants or {}), Labels("tags")
         corpus = corpus.tagged()
         numbers = _add_labels(labels, corpus.tags)
-        units = find_units(corpus.text, letters, runs)
+        units = find_units(corpus.text, letters, keep_runs)
         lexicon.assign_folds(units, find_pieces(units))
         forms = [word for word, _, _ in entries]
-        listed = find_units(Text.of_words(forms, np.arange(len(forms) + 1)), letters, runs)
+        listed = find_units(Text.of_words(forms, np.arange(len(forms) + 1)), letters, keep_runs)
         words = lexicon.make_lexicon(units, numbers, listed, entries)
         pruning = Pruning.learn(units, numbers, find_closed(labels, closed_tags, units, numbers))
-        return cls(LinearModel(cls.NOTATION, texts), labels, letters, runs, words, pruning)
+        return cls(LinearModel(cls.NOTATION, texts), labels, letters, keep_runs, words, pruning)
 
     @property
     def templates(self) -> list[str]:
@@ -127,7 +126,7 @@ class Segmenter:
         user_words: UserWords | None = None,
     ) -> Tokens:
         """`known` has the tags that are GIVEN from STARTS_TAGGED on."""
-        units = find_units(text, self.alphabet, self.runs)
+        units = find_units(text, self.alphabet, self.keep_runs)
         if user_words:
             user_words.force(units)
         pieces = find_pieces(units)
@@ -139,7 +138,7 @@ class Segmenter:
     ) -> int:
         _add_labels(self.labels, corpus.tags)
         self.pruning = self.pruning.widened(len(self.labels))
-        units = find_units(corpus.text, self.alphabet, self.runs)
+        units = find_units(corpus.text, self.alphabet, self.keep_runs)
         pieces = find_pieces(units)
         lexicon.assign_folds(units, pieces)
         units[:, HIDDEN] = random.random(len(units)) < settings.dropout
@@ -186,20 +185,23 @@ class Segmenter:
             "model": self.model.save(),
             "labels": self.labels.save(),
             "alphabet": self.alphabet.save(),
-            "runs": self.runs,
+            "keep_runs": self.keep_runs,
             "lexicon": save_index(self.lexicon),
             "pruning": self.pruning.save(),
         }
 
     @classmethod
     def load(cls: type[Self], record: Record) -> Self:
-        labels, runs = Labels.load("tags", record.record("labels")), record.get("runs", str)
-        record.check(len(labels) and runs in RUNS, "there are no labels, or `runs` is not known")
+        labels, keep_runs = (
+            Labels.load("tags", record.record("labels")),
+            record.get("keep_runs", bool),
+        )
+        record.check(len(labels), "there are no labels")
         return cls(
             LinearModel.load(cls.NOTATION, record.record("model")),
             labels,
             Alphabet.load(record.record("alphabet")),
-            runs,
+            keep_runs,
             load_index(record.record("lexicon")),
             Pruning.load(record.record("pruning"), len(labels)),
         )

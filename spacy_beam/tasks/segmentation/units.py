@@ -43,8 +43,6 @@ NO_GAP, ONE_SPACE, WIDE_GAP, NEW_LINE = range(4)
 # nothing, or that it starts a word. Numbers from STARTS on also stand for what is known of the tag.
 GLUED, CONTINUES, OPEN, STARTS, STARTS_SYMBOL, STARTS_TAGGED = range(-2, 4)
 
-RUNS = ("off", "cased", "whole")
-_OFF, _CASED, _WHOLE = range(3)
 LONGEST_SEARCH = 4096  # Text with no stop or line end is searched in pieces of this many units.
 
 _JOINER = 0x200D
@@ -82,12 +80,12 @@ class Text(NamedTuple):
         return text
 
 
-def find_units(text: Text, letters: Alphabet, runs: str) -> Array:
-    """A row of COLUMNS for each unit."""
-    if runs != "off" and ("://" in text.string or "www." in text.string or "@" in text.string):
+def find_units(text: Text, letters: Alphabet, keep_runs: bool) -> Array:
+    """A row of COLUMNS for each unit. Runs are Latin words, numbers, addresses and the like."""
+    if keep_runs and ("://" in text.string or "www." in text.string or "@" in text.string):
         _glue_addresses(text)
     units = np.zeros((len(text.codes), COLUMNS), np.int32)
-    while (count := _scan(letters.table, text.codes, text.given, RUNS.index(runs), units)) < 0:
+    while (count := _scan(letters.table, text.codes, text.given, keep_runs, units)) < 0:
         letters.meet(text.codes)
     return units[:count]
 
@@ -115,7 +113,7 @@ def _is_alphanumeric(kind: int) -> bool:
 
 @kernel
 def _links_run(table: Array, codes: Array, place: int, before: int) -> bool:
-    """Whether this is the point, colon, comma or apostrophe of 3.14, a.com, 9:30, 1,000 or it's."""
+    """Whether this is the mark inside 3.14, 9:30, 1,000, a.com, U.S or it's."""
     code, after = codes[place], table[codes[place + 1], alphabet.KIND]
     if before == DIGIT and after == DIGIT:
         digits = 1
@@ -124,11 +122,25 @@ def _links_run(table: Array, codes: Array, place: int, before: int) -> bool:
         is_point = table[code, NARROW] == ord(".")
         return is_point or code == ord(":") or (code == ord(",") and digits == 3)
     is_apostrophe = code == ord("'") or code == ord("’")  # noqa: SIM109
-    return after == LOWER and (code == ord(".") or is_apostrophe)
+    is_initial = code == ord(".") and before == after == UPPER
+    return is_initial or (after == LOWER and (code == ord(".") or is_apostrophe))
 
 
 @kernel
-def _unit_end(table: Array, codes: Array, given: Array, runs: int, first: int) -> int:
+def _is_exclaiming(table: Array, code: int) -> bool:
+    return table[code, NARROW] == ord("!") or table[code, NARROW] == ord("?")
+
+
+@kernel
+def _repeats(table: Array, before: int, code: int) -> bool:
+    """Whether two marks are one, as in …… and —— and ?!."""
+    if _is_exclaiming(table, code):
+        return _is_exclaiming(table, before)
+    return code == before and (table[code, PLAIN] == ord(".") or table[code, PLAIN] == ord("-"))
+
+
+@kernel
+def _unit_end(table: Array, codes: Array, given: Array, keep_runs: bool, first: int) -> int:
     """Where the unit ends. The text's last character is a line end, which stops any unit."""
     end, before = first + 1, table[codes[first], alphabet.KIND]
     while given[end] < STARTS:
@@ -139,26 +151,20 @@ def _unit_end(table: Array, codes: Array, given: Array, runs: int, first: int) -
             if codes[end - 1] != _JOINER and not (kind == before == FLAG and end == first + 1):
                 break
         elif given[end] != GLUED:
-            if runs == _OFF or kind <= LINE_END:
+            if not keep_runs or kind <= LINE_END:
                 break
-            if not _is_alphanumeric(before):
-                plain = table[code, PLAIN]
-                is_rule = plain == ord(".") or plain == ord("-")  # noqa: SIM109
-                if not (is_rule and code == codes[end - 1]):  # As in …… and ——.
+            if _is_alphanumeric(before) and not _is_alphanumeric(kind):
+                if given[end + 1] >= STARTS or not _links_run(table, codes, end, before):
                     break
-            elif _is_alphanumeric(kind):
-                if runs == _CASED and before == LOWER and kind == UPPER:
-                    break
-            elif given[end + 1] < STARTS and _links_run(table, codes, end, before):
                 kind = before
-            else:
+            elif not _is_alphanumeric(before) and not _repeats(table, codes[end - 1], code):
                 break
         end, before = end + 1, kind
     return end
 
 
 @kernel
-def _describe(table: Array, codes: Array, runs: int, unit: Array) -> None:
+def _describe(table: Array, codes: Array, keep_runs: bool, unit: Array) -> None:
     first = table[codes[unit[FROM]]]
     kind, char, form = first[alphabet.KIND], first[PLAIN], first[NARROW]
     length, kinds = 1, 0
@@ -167,15 +173,17 @@ def _describe(table: Array, codes: Array, runs: int, unit: Array) -> None:
         if row[alphabet.KIND] != INVISIBLE:
             char, form = extend(char, row[PLAIN]), extend(form, row[NARROW])
             length, kinds = length + 1, kinds | 1 << min(row[alphabet.KIND], FLAG)
-    if runs != _OFF and _is_alphanumeric(kind):
+    if keep_runs and _is_alphanumeric(kind):
         char = extend(extend(_SHAPES + kind, kinds), min(length, 5))
+    elif _is_exclaiming(table, codes[unit[FROM]]):
+        char = first[PLAIN]
     elif (kind == STOP or kind == PUNCTUATION) and length > 1:  # noqa: SIM109
         kind, char = PUNCTUATION, _SHAPES + first[PLAIN]
     unit[KIND], unit[CHAR], unit[FORM] = kind, char, form
 
 
 @entry
-def _scan(table: Array, codes: Array, given: Array, runs: int, units: Array) -> int:
+def _scan(table: Array, codes: Array, given: Array, keep_runs: bool, units: Array) -> int:
     """The number of units, or -1 if the table lacks a character."""
     for code in codes:
         if table[code, alphabet.KIND] == UNMET:
@@ -195,9 +203,9 @@ def _scan(table: Array, codes: Array, given: Array, runs: int, units: Array) -> 
         elif known == OPEN and (gap != NO_GAP or after_symbol):
             known = STARTS
         unit = units[count]
-        unit[FROM], unit[TO] = place, _unit_end(table, codes, given, runs, place)
+        unit[FROM], unit[TO] = place, _unit_end(table, codes, given, keep_runs, place)
         unit[GAP], unit[GIVEN] = gap, known
-        _describe(table, codes, runs, unit)
+        _describe(table, codes, keep_runs, unit)
         after_symbol = known == STARTS_SYMBOL
         count, place, gap, known = count + 1, unit[TO], NO_GAP, OPEN
     return count

@@ -29,12 +29,14 @@ _IS_PREFIX = 1  # In the index. The bits above it are what is GIVEN of a whole w
 class UserWords:
     """Matches whole units, so `art` leaves `start` alone; and either width of a character."""
 
-    def __init__(self, words: Mapping[str, str], letters: Alphabet, runs: str) -> None:
+    def __init__(self, words: Mapping[str, str], letters: Alphabet, keep_runs: bool) -> None:
         """`words` gives each word's tag, or an empty string."""
         self.tags = sorted(set(words.values()) - {""})
         numbers = {"": STARTS} | {tag: n for n, tag in enumerate(self.tags, STARTS_TAGGED)}
         given = np.array([numbers[tag] for tag in words.values()], np.int64)
-        units = find_units(Text.of_words(list(words), np.arange(len(words) + 1)), letters, runs)
+        units = find_units(
+            Text.of_words(list(words), np.arange(len(words) + 1)), letters, keep_runs
+        )
         keys = np.empty(len(units), np.int64)
         _digest(units, keys)
         is_last = np.roll(units[:, GIVEN] >= STARTS, -1)

@@ -70,8 +70,8 @@ def _expand(task: SegmentingByWords, scorer: Scorer, state: Array, options: Arra
             if length <= task.longest or known >= OPEN:
                 move, wrong = length << LABEL_BITS | SEPARATE + label, cost + (known < OPEN)
                 count = offer(options, count, move, gain + ended, wrong, length, merged)
-            # A word that is known to go on may be of any length.
-            if trial[HERE] == trial[END] or (length >= task.longest and known >= OPEN):
+            is_too_long = length >= task.longest or appended < moves.PRUNED // 2
+            if trial[HERE] == trial[END] or (is_too_long and known >= OPEN):  # Unless it is given.
                 break
             gain, cost, length = gain + appended, cost + (known > OPEN), length + 1
             play(steps, trial, APPEND)
