@@ -28,6 +28,7 @@ class BeamJoint(BeamSegmenter):
 
     FACTORY = "beam_joint"
     CONFIG = "joint"
+    LEARNS = "tags (for words alone, use beam_seg)"
     TASK = JointSegmenter
     WRITES = TAG_COLUMNS
 

@@ -11,7 +11,8 @@ import numpy as np
 from spacy.language import Language
 from spacy.scorer import Scorer
 from spacy.tokens import Doc
-from spacy.training import Example
+from spacy.training import Example, validate_get_examples
+from spacy.util import logger
 from spacy.vocab import Vocab
 
 from ..corpus.word_lists import read_lexicon, read_variants, read_words
@@ -38,6 +39,7 @@ class BeamSegmenter(BeamPipe):
 
     FACTORY = "beam_seg"
     CONFIG = "seg"
+    LEARNS = "words of more than one character"
     TASK: ClassVar[Any] = Segmenter
     WRITES: ClassVar[tuple[int, ...]] = ()
 
@@ -178,12 +180,19 @@ class BeamSegmenter(BeamPipe):
         """
         if user_dictionary:
             self.add_dictionary(user_dictionary)
+        validate_get_examples(get_examples, f"{type(self).__name__}.initialize")
+        if all(map(_echoes_tokenizer, get_examples())):
+            return
         self._sources = {
             "entries": read_lexicon(lexicon) if lexicon else (),
             "variants": read_variants(variants) if variants else None,
         }
         super().initialize(get_examples, nlp=nlp)
         self._sources = {}
+        if not self.is_new and any(
+            e.reference.has_annotation("SENT_START") for e in get_examples()
+        ):
+            logger.warning(f"{self.name} is not trained anew: the corpus has no {self.LEARNS}.")
 
     def teaches(self, gold: Batch) -> bool:
         return any(len(form) > 1 for form in gold.forms())
@@ -200,6 +209,14 @@ class BeamSegmenter(BeamPipe):
     def learn(self, gold: Batch) -> int:
         self._renew()
         return self.task.learn(self.corpus(gold), self.settings, self.search, self.model.random)
+
+
+def _echoes_tokenizer(example: Example) -> bool:
+    """Examples for another component, such as entities by offsets, just repeat our own words."""
+    ours, theirs = example.predicted, example.reference
+    is_bare = not any(map(theirs.has_annotation, ("SENT_START", "TAG", "POS")))
+    is_same = np.array_equal(ours.to_array("ORTH"), theirs.to_array("ORTH"))
+    return words.EDITION in ours.user_data and is_bare and is_same
 
 
 def _is_word(word: object) -> bool:

@@ -212,3 +212,18 @@ def test_no_weights_says_how_to_train():
 def test_weights_do_not_load_into_a_parser(shared):
     with pytest.raises(WeightsError, match="expected dependency parser.*found.*segmenter"):
         spacy.blank("xx").add_pipe("beam_dep").from_bytes(segmenter(shared).to_bytes())
+
+
+def test_examples_for_another_component_leave_the_weights(nlp):
+    examples = [Example.from_dict(nlp.make_doc(TEXT), {"entities": [(3, 5, "FRUIT")]})]
+    before = segmenter(nlp).to_bytes()
+    nlp.initialize(lambda: examples)
+    assert segmenter(nlp).to_bytes() == before
+
+
+def test_a_corpus_with_no_tags_is_pointed_out(caplog):
+    nlp = spacy.blank("xx")
+    nlp.add_pipe("beam_joint")
+    reference = Doc(nlp.vocab, WORDS, sent_starts=[True] + [False] * 5)
+    nlp.initialize(lambda: [Example(nlp.make_doc(TEXT), reference)])
+    assert "no tags" in caplog.text
