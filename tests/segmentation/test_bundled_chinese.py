@@ -1,0 +1,70 @@
+"""The bundled weights, on text as people write it."""
+
+import pytest
+import spacy
+from chinese_samples import words
+from spacy.tokens import Doc
+
+import spacy_beam
+
+SIMPLIFIED = "他们喜欢音乐。“你也去吗？！”老师问。我说不去。"
+TRADITIONAL = "他們喜歡音樂。「你也去嗎？！」老師問。我說不去。"
+
+
+@pytest.fixture(scope="module")
+def nlp():
+    return spacy_beam.load("zh")
+
+
+def analysis(doc):
+    return [(len(t), t.tag_, t.pos_, t.dep_, t.head.i, t.is_sent_start) for t in doc]
+
+
+def test_a_paragraph(nlp):
+    doc = nlp(SIMPLIFIED)
+    first, *others = doc.sents
+    assert words(first) == ["他们", "喜欢", "音乐", "。"]
+    assert [(t.text, t.dep_) for t in first if t.dep_ in ("nsubj", "ROOT", "obj")] == [
+        ("他们", "nsubj"),
+        ("喜欢", "ROOT"),
+        ("音乐", "obj"),
+    ]
+    assert [sentence.text for sentence in others] == ["“你也去吗？！”", "老师问。", "我说不去。"]
+
+
+def test_both_scripts_get_one_analysis(nlp):
+    assert analysis(nlp(TRADITIONAL)) == analysis(nlp(SIMPLIFIED))
+
+
+def test_nothing_is_cut_inside(nlp):
+    whole = ["😀", "👩\u200d👩\u200d👧", "https://example.org/a?b=1", "3.14", "YouTube"]
+    text = "圖書館今天開放𠮷{}{}，见{}，约{}米，在{}上".format(*whole)
+    doc = nlp(text)
+    assert [word for word in words(doc) if word in whole] == whole
+    assert all(text[token.idx :].startswith(token.text) for token in doc)
+
+
+def test_blank_texts(nlp):
+    texts = ["", " ", "\n\n", " 你好\u3000 世界\n", "今天下雨 \n\n 明天去图书馆"]
+    assert [doc.text for doc in nlp.pipe(texts)] == texts
+
+
+def test_given_words_are_parsed_as_they_are(nlp):
+    doc = nlp(Doc(nlp.vocab, ["他", "们", "去学校"]))
+    assert words(doc) == ["他", "们", "去学校"]
+    assert doc.has_annotation("DEP", require_complete=True)
+
+
+@pytest.mark.parametrize("factory", ["beam_seg", "beam_joint", "beam_sent", "beam_tag", "beam_dep"])
+def test_each_component_works_alone(nlp, factory):
+    alone = spacy.blank("zh")
+    alone.add_pipe(factory)
+    doc = alone(SIMPLIFIED)
+    assert words(doc)[:4] == ["他们", "喜欢", "音乐", "。"]
+    if factory == "beam_dep":
+        assert analysis(doc) == analysis(nlp(SIMPLIFIED))
+
+
+def test_size():
+    files = [file for file in spacy_beam.path("zh").rglob("*") if file.is_file()]
+    assert sum(file.stat().st_size for file in files) < 25e6
