@@ -19,6 +19,7 @@ from ..scoring.evalb import score_examples
 from ..tasks.constituency.derivations import END, LABEL, START, Phrases
 from ..tasks.constituency.parser import ConstituentParser
 from ..tasks.constituency.templates import NOTATION
+from ..tasks.labels import UNKNOWN
 from ..tasks.tagger import Tags
 from ..tasks.words import Lookup, Words
 from ..trees import get_trees, has_trees, load_rules, register_extensions, set_phrases
@@ -88,7 +89,10 @@ class BeamConstituents(BeamPipe):
         tagger = self.helper
         tagger.helper.annotate(batch)
         words, items = batch.sentences(), tagger.task.labels.items
-        labels = tagger.task.predict(words, _own_tags(batch, items), tagger.settings)
+        given = _own_tags(batch, items)
+        labels = tagger.task.labels.number(given.distinct)[given.ids]
+        open_words, chosen = words.select(~words.where_all(labels != UNKNOWN))
+        labels[chosen] = tagger.task.predict(open_words, given.select(chosen), tagger.settings)
         batch.tag_names = [tag or pos for tag, pos, _ in items]
         keys = batch.intern(batch.tag_names, labels)
         batch.complete(TAG, keys, _WHITESPACE * any(batch.tag_names))

@@ -34,12 +34,14 @@ def set_phrases(
     pre-order, counted in tokens. No phrase starts or ends with a whitespace token. `tags` gives
     the tree's tag for each token whose `tag_` is another.
     """
-    offsets = doc.to_array(IDX)
-    rows = phrases.reshape(-1, 4)
-    distances = (offsets[rows[:, 3]] - offsets[rows[:, 1]]).tolist()
+    offsets, add = doc.to_array(IDX).tolist(), doc.vocab.strings.add
+    rows = phrases.reshape(-1, 4).tolist()
+    # Adding a string costs as much as making a span, so each is added once.
+    keys = {label: add(labels[label]) for label in {row[0] for row in rows}}
+    heads = {n: add(str(n)) for n in {offsets[head] - offsets[start] for _, start, _, head in rows}}
     spans = [
-        Span(doc, start, end, labels[label], kb_id=str(distance))
-        for (label, start, end, _), distance in zip(rows.tolist(), distances, strict=True)
+        Span(doc, start, end, keys[label], kb_id=heads[offsets[head] - offsets[start]])
+        for label, start, end, head in rows
     ]
     doc.spans[PHRASES] = TreeSpans(doc, PHRASES, spans)
     if tags:

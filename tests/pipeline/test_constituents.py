@@ -46,7 +46,9 @@ def train(texts, epochs=30, **config):
 
 @pytest.fixture(scope="module")
 def nlp():
-    return train([*TREEBANK, " ".join([TREEBANK[3], READS, TREEBANK[3], TREEBANK[2]])])
+    # Several copies, so that each fold's tagger knows the words, and the parser meets true tags.
+    paragraph = " ".join([TREEBANK[3], READS, TREEBANK[3], TREEBANK[2]])
+    return train([*TREEBANK, paragraph] * 5, epochs=15)
 
 
 def sentence(nlp, text, **annotation):
