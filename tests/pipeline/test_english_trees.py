@@ -1,0 +1,56 @@
+"""The bundled constituent parser, on sentences that it was not trained on."""
+
+import re
+from pathlib import Path
+
+import pytest
+import spacy
+from spacy.tokens import Doc
+
+from spacy_beam import bundled
+
+
+@pytest.fixture(scope="module")
+def nlp():
+    nlp = spacy.blank("en")
+    nlp.add_pipe("beam_con").from_disk(bundled.PIPELINES / "en" / "beam_con")
+    return nlp
+
+
+def outline(doc):
+    return re.sub(r"\(\S+ ([^()\s]+)\)", r"\1", doc[:]._.parse_string)
+
+
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [
+        ("Has the venue confirmed?", "(SQ Has (NP the venue) (VP confirmed) ?)"),
+        (
+            "Don't bother with the small ones.",
+            "(S (VP Do n't (VP bother (PP with (NP the small ones)))) .)",
+        ),
+        (
+            "“What do you want from me?” he growled.",
+            "(S “ (SBARQ (WHNP What) (SQ do (NP you) (VP want (PP from (NP me))))) ? ” "
+            "(NP he) (VP growled) .)",
+        ),
+    ],
+)
+def test_a_question_an_order_and_a_quotation(nlp, text, expected):
+    assert outline(nlp(text)) == expected
+
+
+@pytest.mark.parametrize(
+    ("tags", "expected"),
+    [("NN VBZ .", "(S (NP Time) (VP flies) .)"), ("VB NNS .", "(S (VP Time (NP flies)) .)")],
+)
+def test_the_users_tags_decide(nlp, tags, expected):
+    starts = [True, False, False]
+    doc = Doc(nlp.vocab, words=["Time", "flies", "."], tags=tags.split(), sent_starts=starts)
+    assert outline(nlp(doc)) == expected
+
+
+def test_the_picture_in_the_manual_is_a_real_parse(nlp):
+    picture = Path(__file__).parents[2] / "docs" / "tree.svg"
+    tree = nlp("She tied the boat to a rusty ring.")[:]._.tree
+    assert picture.read_text(encoding="utf-8") == tree.to_svg()
