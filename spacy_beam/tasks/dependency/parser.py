@@ -47,7 +47,9 @@ class DependencyParser:
     """Parses sentences, given their words and the `grammar` columns that a tagger made."""
 
     KIND = "dependency parser"
-    SETTINGS = Settings(beam_width=8, margin=80, dropout=0.1, admission=0.5, max_weights=1_200_000)
+    SETTINGS = Settings(
+        beam_width=8, gap=350, margin=80, dropout=0.1, admission=0.5, max_weights=1_200_000
+    )
 
     def __init__(self, model: LinearModel, labeller: Labeller, clusters: Lookup) -> None:
         self.model = model

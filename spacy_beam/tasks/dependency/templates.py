@@ -166,7 +166,7 @@ NOTATION = Notation(
         Part([*_PAIR, slots.BETWEEN], shared=True, sweep=(slots.BETWEEN, slots.S0, slots.N0)),
         Part(_FRONT, shared=True),
         Part([*_PAIR, *_FRONT, slots.LEFT_GAP], shared=True),
-        Part(range(slots.HEADLESS)),
+        Part(range(slots.HEADLESS), shared=True),  # Many states differ only in finished phrases.
     ],
     sets={
         "default": TRANSITION + GRAPH + RICH + CLUSTERS + MORPHOLOGY + CONTEXTS + PHRASES,
