@@ -21,6 +21,7 @@ from typing import Any, TypeVar
 import numba
 import numpy.typing as npt
 from numba.core.caching import FunctionCache
+from numba.core.runtime import rtsys
 from numba.extending import overload, register_jitable
 
 Array = npt.NDArray[Any]
@@ -109,8 +110,11 @@ class _Cache(FunctionCache):
         self._cache_file._source_stamp = (digests, numba.config.BOUNDSCHECK)
 
     def load_overload(self, sig: Any, target_context: Any) -> Any:
+        # numba would first import all that it can compile, which takes longer than the rest of
+        # our start-up. Finished code needs only the run-time library.
+        rtsys.initialize(target_context)
         try:
-            code = super().load_overload(sig, target_context)
+            code = self._load_overload(sig, target_context)
         except Exception:  # A damaged file can fail to unpickle in any way.
             code = None
             with contextlib.suppress(OSError):

@@ -19,9 +19,7 @@ class Settings:
 
     beam_width: int = 1
     threads: int = 1
-    gap: float | None = (
-        0.0  # In prediction, items this far behind the best are dropped; 0 for never.
-    )
+    gap: float = 0.0  # In prediction, items this far behind the best are dropped; 0 for never.
     update_rule: str = "max_violation"
     margin: float = 0.0  # How clearly the right analysis must win, for each mistake of a rival.
     dropout: float = 0.0  # For the task: the share of words to hide in training.
@@ -32,7 +30,7 @@ class Settings:
     def __post_init__(self) -> None:
         check_number("beam_width", self.beam_width, 1, MAX_BEAM_WIDTH)
         check_number("threads", self.threads, 1, MAX_THREADS)
-        check_number("gap", self.gap or 0.0, 0.0, 100_000.0)
+        check_number("gap", self.gap, 0.0, 100_000.0)
         check_choice("update_rule", self.update_rule, RULES)
         check_number("margin", self.margin, 0.0, 100_000.0)
         check_number("dropout", self.dropout, 0.0, 1.0)
