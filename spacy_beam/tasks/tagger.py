@@ -28,6 +28,7 @@ FAMILIAR = 8  # A word seen this often has an ambiguity class, and a menu of mor
 MAX_PLAIN_TAGS = 200  # Larger tag sets spell out morphology, and are left to the second pass.
 FOLDS = 5
 FOLD_EPOCHS = 4
+MIN_JACKKNIFED = 100  # Taggers trained on fewer sentences would teach a parser only noise.
 _RARE = HIDDEN  # The dictionary's key for all other words.
 _SYNTACTIC = ("Case=", "VerbForm=")
 _AGREEING = ("Case=", "Gender=", "Number=", "Person=")
@@ -129,7 +130,7 @@ class Tagger:
         A parser that trains on such tags meets the mistakes that it will meet in use.
         """
         labels = self._add_labels(tags)[1]
-        if len(words.lengths) < 2 * FOLDS:
+        if len(words.lengths) < MIN_JACKKNIFED:
             return labels
         folds = np.arange(len(words.lengths)) * FOLDS // len(words.lengths)
         for fold in range(FOLDS):

@@ -109,8 +109,8 @@ def test_a_tag_set_that_spells_out_morphology_is_left_to_the_second_pass():
 
 
 def test_jackknifed_tags_come_from_taggers_that_have_not_seen_the_sentence():
-    sentences = [["bird"]] * 19 + [["kiwi"]]
-    words, tags = make_words(sentences), make_tags([SINGULAR] * 19 + [VERB])
+    sentences = [["bird"]] * 119 + [["kiwi"]]
+    words, tags = make_words(sentences), make_tags([SINGULAR] * 119 + [VERB])
     tagger = Tagger.untrained("default", Lookup.of(), words, tags)
     labels = tagger.jackknife(words, tags, Tagger.SETTINGS, np.random.default_rng(0))
     assert {tagger.labels.items[label] for label in labels} == {SINGULAR}

@@ -1,0 +1,269 @@
+"""The bundled English weights, on the input that users of other parsers tripped on."""
+
+import multiprocessing
+import pickle
+import subprocess
+import sys
+from concurrent.futures import ThreadPoolExecutor
+
+import numpy as np
+import pytest
+import spacy
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from spacy import displacy
+from spacy.matcher import DependencyMatcher
+from spacy.tokens import Doc, DocBin
+from training_samples import PIPELINE, analysis, assert_trees, blank
+
+import spacy_beam
+
+TEXTS = [
+    "The old dog chased a cat. It ran away.",
+    "Did you give the keys to Maria's brother?",
+    "STOP",
+    "We waited,\n but nobody came. “That’s odd,” she said.",
+]
+
+
+@pytest.fixture(scope="module")
+def nlp():
+    return spacy_beam.load("en", exclude=["beam_con"])
+
+
+@pytest.fixture(scope="module")
+def parser():
+    return blank("beam_dep", lang="en")
+
+
+def test_the_parser_alone_gives_sentences_tags_and_trees(parser):
+    doc = parser("The old dog chased a cat. It ran away.")
+    assert [sentence.text for sentence in doc.sents] == [
+        "The old dog chased a cat.",
+        "It ran away.",
+    ]
+    assert [token.tag_ for token in doc[:6]] == ["DT", "JJ", "NN", "VBD", "DT", "NN"]
+    assert (doc[3].pos_, doc[3].morph.get("Tense")) == ("VERB", ["Past"])
+    assert [token.head.i for token in doc] == [2, 2, 3, 3, 5, 3, 3, 8, 8, 8, 8]
+    assert [token.dep_ for token in doc[:7]] == [
+        "det",
+        "amod",
+        "nsubj",
+        "ROOT",
+        "det",
+        "obj",
+        "punct",
+    ]
+
+
+def test_the_parser_alone_agrees_with_the_whole_pipeline(nlp, parser):
+    assert [analysis(doc) for doc in parser.pipe(TEXTS)] == [
+        analysis(doc) for doc in nlp.pipe(TEXTS)
+    ]
+
+
+def test_the_splitter_and_the_tagger_write_only_their_own(nlp):
+    split, tagged = (blank(name, lang="en")(TEXTS[0]) for name in ("beam_sent", "beam_tag"))
+    assert len(list(split.sents)) == 2 and not split.has_annotation("TAG")
+    assert [token.tag_ for token in tagged] == [token.tag_ for token in nlp(TEXTS[0])]
+    assert not tagged.has_annotation("SENT_START") and not tagged.has_annotation("DEP")
+
+
+def test_empty_and_blank_texts_keep_their_places(nlp, parser):
+    texts = ["", " ", "\n\n", "Go."]
+    for pipeline in nlp, parser:
+        assert [doc.text for doc in pipeline.pipe(texts)] == texts
+        for text in texts:
+            assert_trees(pipeline(text))
+
+
+@pytest.mark.parametrize(
+    "text", ["I am painting\nthe  fence.", " Hello.", "It\u00a0rained. We left.\n"]
+)
+def test_white_space_does_not_change_the_analysis(nlp, text):
+    doc = nlp(text)
+    assert doc.text == text
+    assert analysis(doc) == analysis(nlp(" ".join(text.split())))
+    assert {(token.tag_, token.dep_) for token in doc if token.is_space} == {("_SP", "dep")}
+    assert_trees(doc)
+
+
+def test_a_blank_line_ends_a_sentence(nlp):
+    assert [s.text for s in nlp("Notes on the\r\n\r\nold fence").sents] == [
+        "Notes on the\r\n\r\n",
+        "old fence",
+    ]
+
+
+@pytest.mark.parametrize("batch_size", [1, 7, 1000])
+def test_a_text_has_one_analysis_in_any_company(nlp, batch_size):
+    alone = {text: analysis(nlp(text)) for text in TEXTS}
+    for doc in nlp.pipe(TEXTS * 100, batch_size=batch_size):
+        assert analysis(doc) == alone[doc.text]
+
+
+def test_threads_of_our_own_or_the_users_change_nothing(nlp, parser):
+    expected = [analysis(doc) for doc in nlp.pipe(TEXTS * 20)]
+    assert [
+        analysis(doc) for doc in blank("beam_dep", lang="en", threads=2).pipe(TEXTS * 20)
+    ] == expected
+    with ThreadPoolExecutor(4) as pool:
+        assert [analysis(doc) for doc in pool.map(parser, TEXTS * 20)] == expected
+
+
+@pytest.mark.parametrize("method", ["fork", "spawn"])
+def test_two_processes_equal_one(nlp, method, monkeypatch):
+    expected = [(analysis(nlp(text)), number) for number, text in enumerate(TEXTS)]
+    monkeypatch.setattr("spacy.language.mp", multiprocessing.get_context(method))
+    pairs = [(text, number) for number, text in enumerate(TEXTS)]
+    docs = nlp.pipe(pairs, as_tuples=True, n_process=2, batch_size=1)
+    assert [(analysis(doc), context) for doc, context in docs] == expected
+
+
+def test_a_doc_keeps_its_annotation_in_a_new_process(nlp):
+    doc = nlp(TEXTS[3])
+    stored = doc.to_bytes(), doc.vocab.to_bytes(), DocBin(docs=[doc]).to_bytes(), pickle.dumps(doc)
+    program = """if True:
+        import pickle, sys, spacy
+        from spacy.tokens import Doc, DocBin
+        doc, vocab, docs, pickled = pickle.load(sys.stdin.buffer)
+        fresh = lambda: spacy.blank("en").vocab
+        copies = [Doc(fresh().from_bytes(vocab)).from_bytes(doc), pickle.loads(pickled)]
+        copies += DocBin().from_bytes(docs).get_docs(fresh())
+        assert "numba" not in sys.modules
+        pickle.dump([copy.to_json() for copy in copies], sys.stdout.buffer)
+    """
+    output = subprocess.check_output([sys.executable, "-c", program], input=pickle.dumps(stored))
+    assert pickle.loads(output) == [doc.to_json()] * 3
+
+
+def test_a_long_document_and_a_long_sentence(nlp):
+    assert sum(1 for _ in nlp("The tide rose. " * 60000).sents) == 60000
+    words = ["the", "tide", "rose", "and"] * 5000
+    doc = nlp(Doc(nlp.vocab, words=words, sent_starts=[True] + [False] * 19999))
+    assert [token.dep_ for token in doc].count("ROOT") == 1
+    assert len(Doc(nlp.vocab).from_bytes(doc.to_bytes())) == 20000
+
+
+def test_nothing_grows_in_a_memory_zone():
+    nlp = blank("beam_dep", lang="en")
+
+    def run(zone):
+        with nlp.memory_zone():
+            for doc in nlp.pipe(f"The zork{zone}x{n} slept." for n in range(300)):
+                assert (doc[2].tag_, doc[2].dep_, doc[2].morph.get("Tense")) == (
+                    "VBD",
+                    "ROOT",
+                    ["Past"],
+                )
+        return len(nlp.vocab.strings), len(pickle.dumps(nlp.get_pipe("beam_dep").model.task))
+
+    run(0)
+    assert run(1) == run(2)
+
+
+def test_a_foreign_tag_is_kept_and_does_no_harm(parser):
+    doc = parser(Doc(parser.vocab, words=["Dogs", "chase", "cats"], tags=["ZZZ"] * 3))
+    assert [(token.tag_, token.dep_) for token in doc] == [
+        ("ZZZ", "nsubj"),
+        ("ZZZ", "ROOT"),
+        ("ZZZ", "obj"),
+    ]
+
+
+def test_a_users_tags_are_kept_and_used(nlp):
+    order, remark = (
+        nlp(Doc(nlp.vocab, words=["Time", "flies"], tags=tags))
+        for tags in (["VB", "NNS"], ["NN", "VBZ"])
+    )
+    assert [(t.tag_, t.pos_, t.dep_) for t in order] == [
+        ("VB", "VERB", "ROOT"),
+        ("NNS", "NOUN", "obj"),
+    ]
+    assert [(t.tag_, t.pos_, t.dep_) for t in remark] == [
+        ("NN", "NOUN", "nsubj"),
+        ("VBZ", "VERB", "ROOT"),
+    ]
+
+
+@settings(derandomize=True, deadline=None, max_examples=80, database=None)
+@given(
+    data=st.data(),
+    words=st.sampled_from(["See Fig. 2 for this . It helps .", "\n Go . \n\n \t Now \n"]),
+)
+def test_every_preset_boundary_holds(nlp, parser, data, words):
+    words = words.split(" ")
+    preset = [True] + [data.draw(st.sampled_from([True, False, None])) for _ in words[1:]]
+    for pipeline in nlp, parser:
+        doc = pipeline(Doc(pipeline.vocab, words=words, sent_starts=list(preset)))
+        assert all(
+            start in (None, token.is_sent_start) for start, token in zip(preset, doc, strict=True)
+        )
+        assert_trees(doc)
+
+
+def test_word_salad_marked_as_one_sentence_has_one_root(nlp):
+    words = ["yes", "no", "well", ",", ",", "maybe"]
+    doc = nlp(Doc(nlp.vocab, words=words, sent_starts=[True] + [False] * 5))
+    assert len(list(doc.sents)) == 1
+    assert_trees(doc)
+
+
+@settings(derandomize=True, deadline=None, max_examples=60, database=None)
+@given(st.text(st.characters(exclude_categories=["Cs"]) | st.sampled_from(" \n.aA"), max_size=40))
+def test_any_text_gets_trees(nlp, text):
+    doc = nlp(text)
+    assert doc.text == text
+    assert_trees(doc)
+
+
+def test_noun_chunks_include_objects(nlp):
+    doc = nlp("Maria Lopez walked my old friend's dog to a pond in the city park.")
+    assert [chunk.text for chunk in doc.noun_chunks] == [
+        *("Maria Lopez", "my old friend's dog", "a pond", "the city park")
+    ]
+
+
+def test_noun_chunks_of_spacys_own_labels_are_left_to_spacy(nlp):
+    labels = {"deps": ["ROOT", "prep", "pobj"], "heads": [0, 0, 1], "pos": ["VERB", "ADP", "NOUN"]}
+    doc = Doc(nlp.vocab, words=["Look", "at", "birds"], **labels)
+    assert [chunk.text for chunk in doc.noun_chunks] == ["birds"]
+
+
+def test_displacy_and_the_dependency_matcher(nlp):
+    doc = nlp(TEXTS[0])
+    assert "nsubj" in displacy.render(doc, jupyter=False)
+    verb = {"RIGHT_ID": "verb", "RIGHT_ATTRS": {"POS": "VERB"}}
+    thing = {"LEFT_ID": "verb", "REL_OP": ">", "RIGHT_ID": "thing", "RIGHT_ATTRS": {"DEP": "obj"}}
+    matcher = DependencyMatcher(nlp.vocab)
+    matcher.add("object", [[verb, thing]])
+    assert [tokens for _, tokens in matcher(doc)] == [[3, 5]]
+
+
+def test_sits_beside_spacys_entity_recogniser_and_lemmatizer(nlp, tmp_path):
+    mixed = blank("ner", "beam_dep", "lemmatizer", lang="en")
+    mixed.get_pipe("ner").add_label("ANIMAL")
+    mixed.initialize()
+    mixed.to_disk(tmp_path)
+    doc = spacy.load(tmp_path)(TEXTS[0])
+    assert analysis(doc) == analysis(nlp(TEXTS[0]))
+    assert [doc[3].lemma_, doc[8].lemma_] == ["chase", "run"]
+    entities = mixed.get_pipe("ner")(mixed.make_doc(TEXTS[0])).to_array("ENT_IOB")
+    assert np.array_equal(doc.to_array("ENT_IOB"), entities)
+
+
+def test_load_takes_overrides_and_exclusions():
+    config = {"components.beam_dep.beam_width": 1}
+    nlp = spacy_beam.load("en", config=config, exclude=["beam_sent", "beam_tag", "beam_con"])
+    assert nlp.pipe_names == ["beam_dep"]
+    assert nlp.get_pipe("beam_dep").beam_width == 1
+    assert nlp("Birds sing.")[0].dep_ == "nsubj"
+    assert {"nsubj:pass", "ROOT"} < set(nlp.pipe_labels["beam_dep"])
+
+
+def test_the_bundled_pipeline_says_where_it_comes_from(nlp):
+    assert tuple(nlp.pipe_names) == PIPELINE
+    assert "CC BY-SA 4.0" in nlp.meta["license"]
+    assert "Silveira" in (spacy_beam.path("en") / "README.md").read_text()
+    with pytest.raises(ValueError, match="no bundled pipeline named 'tlh'. Choose from: en"):
+        spacy_beam.load("tlh")
