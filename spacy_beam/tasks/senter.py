@@ -9,8 +9,8 @@ import numpy as np
 
 from ..engine.compiler import Array
 from ..engine.model import LinearModel
-from ..engine.settings import Settings
 from ..engine.search import Sentences
+from ..engine.settings import Settings
 from ..engine.storage import Record
 from .labels import FIELDS, UNKNOWN, Labels
 from .sequence import Items, Labeller, make_notation, window_atoms, word_links

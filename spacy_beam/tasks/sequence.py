@@ -14,9 +14,9 @@ import numpy as np
 from ..engine.compiler import Array, kernel
 from ..engine.features import Scorer, extract, weigh
 from ..engine.model import LinearModel, Problem
-from ..engine.settings import Settings
 from ..engine.perceptron import credit
 from ..engine.search import Sentences, advance, begin, expand, offer
+from ..engine.settings import Settings
 from ..engine.storage import Record
 from ..engine.tally import Changes, note
 from ..engine.templates import Atom, Notation, Part, Template

@@ -188,7 +188,7 @@ _BANDS = 24
 
 
 def make_clusters(entries: Mapping[str, tuple[int, float]]) -> Lookup:
-    """From each word's Brown cluster and log probability. A path's first branch is its lowest bit."""
+    """From each word's Brown cluster, whose first branch is bit 0, and its log probability."""
     paths, logs = np.array(list(entries.values()), float).reshape(-1, 2).T
     bands = (_BANDS + logs).astype(int).clip(1, _BANDS)
     values = bands << _PATH_BITS | paths.astype(int) % (1 << _PATH_BITS)

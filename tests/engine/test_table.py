@@ -29,7 +29,7 @@ def read(table, *keys):
 
 
 def make_rows(seed, count):
-    """Rows with distinct fingerprints, which can never be taken for one another, and their matrix."""
+    """Rows whose fingerprints all differ, so that none passes for another; and their matrix."""
     random = np.random.default_rng(seed)
     keys = np.sort(random.integers(1 << 32, size=count) << 16 | random.permutation(count) + 1)
     dense = random.integers(-32767, 32768, (count, WIDTH))

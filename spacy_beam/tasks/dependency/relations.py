@@ -11,8 +11,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from ...engine.compiler import Array, entry
-from ...engine.settings import Settings
 from ...engine.search import Sentences
+from ...engine.settings import Settings
 from ...engine.templates import NO_WORD, Atom, Template
 from ..labels import FIELDS, UNKNOWN, Label, Labels
 from ..sequence import FOLLOWS, LINKS, OWN_WORD, Items, make_notation
