@@ -84,16 +84,22 @@ def entry(function: Function) -> Function:
 
 def _dispatcher(function: Callable[..., Any], owner: type) -> Any:
     copy = types.FunctionType(function.__code__, function.__globals__, function.__name__)
-    folders = {_ENGINE, _ENGINE.parent / "tasks", Path(inspect.getfile(function)).parent}
+    folders = {_ENGINE, _ENGINE.parent / "tasks", *_folders(function)}
     if issubclass(owner, tuple):
         copy.__qualname__ = f"{function.__name__}_{owner.__name__}"
-        folders.add(Path(inspect.getfile(owner)).parent)
+        folders.update(_folders(owner))
     dispatcher = numba.njit(nogil=True, **_OPTIONS)(copy)
     try:
         dispatcher._cache = _Cache(copy, [_digest(folder) for folder in sorted(folders)])
     except RuntimeError:
         _announce("No folder for the cache is writable, so each run does this: set NUMBA_CACHE_DIR")
     return dispatcher
+
+
+def _folders(definition: Any) -> list[Path]:
+    """The folder of a definition and, in this package, those above, whose kernels it may call."""
+    own, *above = Path(inspect.getfile(definition)).parents
+    return [own, *(folder for folder in above if _ENGINE.parent in folder.parents)]
 
 
 @functools.cache

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from itertools import pairwise
 from typing import Any, NamedTuple
@@ -77,7 +77,13 @@ class LinearModel:
             work((0, len(steps) - 1))
         return Analyses(moves, scores)
 
-    def learn(self, problem: Problem, settings: Settings, order: Array) -> int:
+    def learn(
+        self,
+        problem: Problem,
+        settings: Settings,
+        order: Array,
+        learner: Callable[..., bool] = learn,
+    ) -> int:
         """One pass over the sentences in `order`. Returns the loss of the analyses it found."""
         if not len(order):
             return 0
@@ -93,7 +99,7 @@ class LinearModel:
         while progress[DONE] < len(order):
             chunk = order[: progress[DONE] + _SENTENCES_PER_CALL]
             arguments = gold, free, changes, problem.sentences, chunk, rule, admitted, progress
-            if not learn(problem.task, scorer, *arguments):
+            if not learner(problem.task, scorer, *arguments):
                 self._tally, changes = make_room(scorer.weights, changes, admitted)
                 scorer = scorer._replace(weights=self._tally)
         return int(progress[MISTAKES])

@@ -16,7 +16,7 @@ from typing import Any
 from .compiler import Array, entry, hook, kernel
 from .features import Scorer, enter
 from .search import LOSS, MOVE, PARENT, SCORE, Beam, Sentences, search
-from .tally import CLOCK, Changes, apply, overflowed
+from .tally import CLOCK, Changes, Tally, apply, overflowed
 
 RULES = ("early", "max_violation", "full")
 _EARLY, _MAX_VIOLATION, _FULL = range(3)
@@ -72,6 +72,17 @@ def _shared_steps(gold: Beam, free: Beam, right: int, wrong: int) -> int:
     return parted
 
 
+@kernel
+def conclude(tally: Tally, changes: Changes, admitted: int, progress: Array, mistakes: int) -> bool:
+    """Make a sentence's update, and count the sentence as done. False if room ran out."""
+    if overflowed(changes):
+        return False
+    progress[DONE] += 1
+    progress[MISTAKES] += mistakes
+    tally.counts[CLOCK] += 1
+    return apply(tally, changes, admitted)
+
+
 @entry
 def learn(
     task: Any,
@@ -100,11 +111,7 @@ def learn(
                 parent = beam.items[item, PARENT]
                 credit(task, scorer, changes, beam.states[parent], beam.items[item, MOVE], delta)
                 item = parent
-        if overflowed(changes):
-            return False
-        progress[DONE] += 1
-        progress[MISTAKES] += free.items[steps * free.width, LOSS]
-        tally.counts[CLOCK] += 1
-        if not apply(tally, changes, admitted):
+        mistakes = free.items[steps * free.width, LOSS]
+        if not conclude(tally, changes, admitted, progress, mistakes):
             return False
     return True

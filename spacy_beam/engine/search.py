@@ -20,7 +20,7 @@ from .features import Scorer, enter
 NO_MOVE = -1
 NO_GAP = 1 << 60
 PARENT, MOVE, SCORE, LOSS, SIGNATURE = range(5)  # Of an item.
-_MOVE, _GAIN, _COST, _STRIDE, _SIGNATURE = range(5)  # Of an option.
+OFFERED, GAIN, COST, _STRIDE, _SIGNATURE = range(5)  # Of an option.
 
 
 @hook
@@ -89,7 +89,7 @@ def offer(
     `signature`, other than zero, an agenda keeps only the best.
     """
     option = options[count]
-    option[_MOVE], option[_GAIN], option[_COST] = move, gain, cost
+    option[OFFERED], option[GAIN], option[COST] = move, gain, cost
     option[_STRIDE], option[_SIGNATURE] = stride, signature
     return count + 1
 
@@ -143,17 +143,17 @@ def search(task: Any, scorer: Scorer, beam: Beam, sentence: int, steps: int) -> 
             count = expand(task, scorer, states[item], options)
             least = NO_GAP
             for number in range(count if beam.guided else 0):
-                least = min(least, options[number, _COST])
+                least = min(least, options[number, COST])
             for number in range(count):
                 option = options[number]
-                if option[_COST] <= least:
+                if option[COST] <= least:
                     _insert(
                         beam,
                         step + option[_STRIDE],
                         item,
-                        option[_MOVE],
-                        score + option[_GAIN] + beam.margin * option[_COST],
-                        loss + option[_COST],
+                        option[OFFERED],
+                        score + option[GAIN] + beam.margin * option[COST],
+                        loss + option[COST],
                         option[_SIGNATURE],
                     )
 

@@ -69,7 +69,10 @@ def make_tagger(nlp: Language, name: str, **settings: Any) -> Pipe:
 
 @_factory(
     "beam_dep",
-    settings={"algorithm": "combined"},
+    settings={
+        "algorithm": "combined",
+        **dict.fromkeys(["decoder", "order", "guide", "base", "depth", "wait_left"]),
+    },
     assigns=["token.dep", "token.head", "token.is_sent_start", "doc.sents"],
     default_score_weights={"dep_uas": 0.5, "dep_las": 0.5, "dep_las_per_type": None},
 )

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -11,8 +12,11 @@ from spacy.tokens import Doc
 from spacy.training import Example
 from spacy.vocab import Vocab
 
-from ..engine.settings import check_choice
-from ..tasks.dependency.parser import ALGORITHMS, ROOT, DependencyParser, Trees, resolve_templates
+from ..engine.compiler import Array
+from ..engine.settings import Settings
+from ..engine.storage import Record
+from ..tasks.dependency.algorithms import VARIANTS, Algorithm, choose
+from ..tasks.dependency.parser import ROOT, DependencyParser, Trees
 from ..tasks.words import Lookup, Words
 from .batch import DEP, HEAD, TAG_COLUMNS, Batch
 from .chunks import use_universal_chunks
@@ -34,6 +38,7 @@ class BeamParser(BeamPipe):
         self, vocab: Vocab, name: str, *, algorithm: str = "combined", **settings: Any
     ) -> None:
         self.algorithm = algorithm
+        self._variants = {variant: settings.pop(variant, None) for variant in VARIANTS}
         self._tags = UnseenTags()
         super().__init__(vocab, name, **settings)
         use_universal_chunks(vocab)
@@ -42,25 +47,46 @@ class BeamParser(BeamPipe):
     def labels(self) -> tuple[str, ...]:
         return tuple(sorted(set(self.task.names))) if self.has_weights() else ()
 
+    @cached_property
+    def _algorithm(self) -> Algorithm:
+        return choose(self.algorithm, **self._variants)
+
+    def default_settings(self) -> Settings:
+        return self._algorithm.SETTINGS
+
     def resolve(self, templates: str | Sequence[str]) -> list[str]:
-        check_choice("algorithm", self.algorithm, ALGORITHMS)
-        return resolve_templates(templates, self.algorithm)
+        return self._algorithm.resolve(templates)
 
     def design(self) -> dict[str, Any]:
-        return {"algorithm": self.algorithm}
+        return {"algorithm": self.algorithm, **self._algorithm.design()}
+
+    def load_task(self, record: Record) -> DependencyParser:
+        return (self._algorithm.PARSER or DependencyParser).load(record, self._algorithm)
 
     def teaches(self, gold: Batch) -> bool:
-        return len(_parsed(gold)[1].heads) > 0
+        return len(gold_trees(gold)[1].heads) > 0
 
     def untrained(self, gold: Batch, clusters: Lookup) -> DependencyParser:
-        parser = DependencyParser.untrained(self.templates, clusters, *_parsed(gold))
+        words, trees = gold_trees(gold)
         self._tags.jackknife(self.helper, gold)
+        return self.new_task(clusters, words, trees, lambda: self._grammar(words))
+
+    def new_task(
+        self, clusters: Lookup, words: Words, trees: Trees, grammar: Callable[[], Array]
+    ) -> DependencyParser:
+        """Only a stacked parser needs the corpus's tags so early: to train its guides."""
+        kind = self._algorithm.PARSER or DependencyParser
+        parser: Any = kind.untrained(self.templates, clusters, words, trees, self._algorithm)
+        if kind is not DependencyParser:
+            parser.cross_validate(words, grammar(), trees)
         return parser
 
     def learn(self, gold: Batch) -> int:
-        words, trees = _parsed(gold)
-        grammar = self.helper.task.grammar(self._tags.get(self.helper, words))
-        return self.task.learn(words, grammar, trees, self.settings, self.model.random)
+        words, trees = gold_trees(gold)
+        return self.task.learn(words, self._grammar(words), trees, self.settings, self.model.random)
+
+    def _grammar(self, words: Words) -> Array:
+        return self.helper.task.grammar(self._tags.get(self.helper, words))
 
     def annotate(self, batch: Batch) -> None:
         words, labels = self.helper.tag(batch)
@@ -97,7 +123,7 @@ def _set_trees(batch: Batch, trees: Trees) -> None:
     batch.changed |= {HEAD, DEP}
 
 
-def _parsed(gold: Batch) -> tuple[Words, Trees]:
+def gold_trees(gold: Batch) -> tuple[Words, Trees]:
     """The sentences whose words all have heads and relations, and form one tree."""
     words, rows = gold.sentences(), gold.table[gold.word_tokens]
     numbers = np.arange(len(rows))

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
@@ -12,15 +12,15 @@ from ...engine.compiler import Array
 from ...engine.model import LinearModel
 from ...engine.settings import Settings
 from ...engine.storage import Record
-from ...errors import SettingError
 from ..labels import Labels
-from ..sequence import Labeller
-from ..words import AGREEMENT, TAG, Lookup, Words, hide_words, token_matrix
-from . import arc_eager, projective, relations
-from .templates import NOTATION, is_graph
+from ..sequence import Items, Labeller
+from ..words import COLUMNS, TAG, Lookup, Words, hide_words, token_matrix
+from . import projective, relations
+from .algorithms import Algorithm, Candidates
 
-ALGORITHMS = ("combined", "transition")
 ROOT = "ROOT"
+_COMBINED = Algorithm()
+Self = TypeVar("Self", bound="DependencyParser")
 
 
 class Trees(NamedTuple):
@@ -30,38 +30,37 @@ class Trees(NamedTuple):
     names: list[str]
     relations: Array  # Each word's relation, as its place in `names`.
 
-
-def resolve_templates(templates: str | Sequence[str], algorithm: str) -> list[str]:
-    texts = NOTATION.resolve(templates)
-    if algorithm == "transition":
-        texts = [text for text in texts if not is_graph(NOTATION.parse(text))]
-    if not texts:
-        raise SettingError(
-            'All the templates are graph templates, which algorithm = "transition" leaves out. '
-            'Add others, or use algorithm = "combined".'
-        )
-    return texts
+    def select(self, words: Array) -> Trees:
+        """The trees of whole sentences, given the mask of their words."""
+        places = (np.cumsum(words) - 1).astype(np.int32)
+        return Trees(places[self.heads[words]], self.names, self.relations[words])
 
 
 class DependencyParser:
     """Parses sentences, given their words and the `grammar` columns that a tagger made."""
 
     KIND = "dependency parser"
-    SETTINGS = Settings(
-        beam_width=8, gap=350, margin=80, dropout=0.1, admission=0.5, max_weights=1_200_000
-    )
+    SETTINGS = Algorithm.SETTINGS
 
-    def __init__(self, model: LinearModel, labeller: Labeller, clusters: Lookup) -> None:
+    def __init__(
+        self, algorithm: Algorithm, model: LinearModel, labeller: Labeller, clusters: Lookup
+    ) -> None:
+        self.algorithm = algorithm
         self.model = model
         self.labeller = labeller
         self.clusters = clusters
 
     @classmethod
     def untrained(
-        cls, templates: Sequence[str], clusters: Lookup, words: Words, trees: Trees
-    ) -> DependencyParser:
-        labeller = Labeller(Labels("relations"), LinearModel(relations.NOTATION, "default"))
-        parser = cls(LinearModel(NOTATION, templates), labeller, clusters)
+        cls: type[Self],
+        templates: Sequence[str],
+        clusters: Lookup,
+        words: Words,
+        trees: Trees,
+        algorithm: Algorithm = _COMBINED,
+    ) -> Self:
+        labeller = Labeller(Labels("relations"), LinearModel(algorithm.LABELLING, "default"))
+        parser = cls(algorithm, LinearModel(algorithm.NOTATION, templates), labeller, clusters)
         parser._projectivise(words, trees)
         if not len(labeller.labels):  # All the sentences have one word.
             labeller.labels.add([("dep", "", "")], relations.facets)
@@ -78,8 +77,13 @@ class DependencyParser:
 
     def predict(self, words: Words, grammar: Array, settings: Settings) -> Trees:
         tokens = self._tokens(words, grammar)
-        moves = self.model.decode(arc_eager.pose(tokens, words.starts), settings).moves[0]
-        return self._label(tokens, words.starts, arc_eager.read_heads(moves, len(tokens)), settings)
+        heads = self.algorithm.search(self.model, tokens, words.starts, settings).heads[0]
+        return self._label(tokens, words.starts, heads, settings)
+
+    def n_best(self, words: Words, grammar: Array, settings: Settings, count: int) -> Candidates:
+        """Up to `count` trees a sentence, as the search left them: no labels, no arcs lowered."""
+        tokens = self._tokens(words, grammar)
+        return self.algorithm.search(self.model, tokens, words.starts, settings, count)
 
     def learn(
         self,
@@ -92,11 +96,11 @@ class DependencyParser:
         heads, labels = self._projectivise(words, trees)
         tokens = self._tokens(words, grammar)
         hide_words(tokens, settings.dropout, random)
-        items, children = relations.arcs(tokens, words.starts, heads)
+        items, children = self._arcs(tokens, words.starts, heads)
         known = self.labeller.labels.fields[labels[children]]
         self.labeller.learn(items._replace(known=known), relations.SETTINGS, random)
         order = random.permutation(len(words.lengths))
-        return self.model.learn(arc_eager.pose(tokens, words.starts, heads), settings, order)
+        return self.algorithm.learn(self.model, tokens, words.starts, heads, settings, order)
 
     def save(self) -> dict[str, Any]:
         return {
@@ -106,21 +110,29 @@ class DependencyParser:
         }
 
     @classmethod
-    def load(cls, record: Record) -> DependencyParser:
+    def load(cls: type[Self], record: Record, algorithm: Algorithm = _COMBINED) -> Self:
         return cls(
-            LinearModel.load(NOTATION, record.record("model")),
-            Labeller.load("relations", relations.NOTATION, record.record("relations")),
+            algorithm,
+            LinearModel.load(algorithm.NOTATION, record.record("model")),
+            Labeller.load("relations", algorithm.LABELLING, record.record("relations")),
             Lookup.load(record.record("clusters")),
         )
 
     def _tokens(self, words: Words, grammar: Array) -> Array:
         tokens = token_matrix(words, self.clusters)
-        tokens[:, TAG : AGREEMENT + 1] = grammar
+        if TAG + grammar.shape[1] > COLUMNS:  # A guide's tree follows the tags.
+            return np.hstack([tokens[:, :TAG], grammar])
+        tokens[:, TAG:] = grammar
         return tokens
 
+    def _arcs(self, tokens: Array, starts: Array, heads: Array) -> tuple[Items, Array]:
+        return relations.arcs(tokens, starts, heads)
+
     def _projectivise(self, words: Words, trees: Trees) -> tuple[Array, Array]:
-        """Heads with no crossing arcs, and the labels that tell how to restore those."""
-        heads = projective.lift(trees.heads, words.starts)
+        """Heads that the algorithm can find, and the labels that tell how to restore the rest."""
+        heads = trees.heads
+        if self.algorithm.is_projective:
+            heads = projective.lift(heads, words.starts)
         names, count = [*trees.names, ""], len(trees.names) + 1
         lifted_from = np.where(heads != trees.heads, trees.relations[trees.heads], count - 1)
         attached = heads != np.arange(len(heads))
@@ -135,7 +147,7 @@ class DependencyParser:
 
     def _label(self, tokens: Array, starts: Array, heads: Array, settings: Settings) -> Trees:
         labels, names = self.labeller.labels, self.names
-        items, children = relations.arcs(tokens, starts, heads)
+        items, children = self._arcs(tokens, starts, heads)
         chosen = self.labeller.predict(items, replace(relations.SETTINGS, threads=settings.threads))
         numbers = np.full(len(heads), len(names) - 1, np.int32)
         numbers[children] = labels.fields[chosen, 0]

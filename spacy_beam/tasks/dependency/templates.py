@@ -171,6 +171,10 @@ NOTATION = Notation(
     sets={
         "default": TRANSITION + GRAPH + RICH + CLUSTERS + MORPHOLOGY + CONTEXTS + PHRASES,
         "paper": TRANSITION + GRAPH + GRAPH_DISTANCES,
+        # Its three parts, as Zhang and Clark 2008 name them: transition, MSTParser's, additional.
+        "T": TRANSITION,
+        "M": FIRST_ORDER + SIBLINGS + GRAPH_DISTANCES,
+        "A": GRANDCHILDREN + ARITY,
     },
     guide="An atom is a word and an attribute, such as S0w, N1t or S0LCp, or a number such as d. "
     "Graph atoms (Pt, Cw, St) and those of the stack and queue cannot share a template.",

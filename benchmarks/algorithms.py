@@ -1,0 +1,288 @@
+"""Trains every dependency algorithm on some treebanks, and prints the tables of docs/algorithms.md.
+
+    python benchmarks/algorithms.py en=FOLDER zh=FOLDER hu=FOLDER [--yardstick PIPELINE]
+
+A folder holds *-ud-train.conllu and *-ud-test.conllu. Training is that of configs/ud.cfg, except
+that a language's sentence splitter, tagger and jackknifed tags are made once, for all the parsers.
+Each result is kept in the output folder as soon as it is known, so a second run goes on where the
+first stopped. Delete a file there to have it made again.
+"""
+
+import json
+import sys
+import time
+from argparse import ArgumentParser, Namespace
+from collections.abc import Callable, Iterator, Sequence
+from functools import cached_property
+from itertools import chain
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+import spacy
+from spacy.language import Language
+from thinc.api import use_ops
+
+from spacy_beam.cli import run_script
+from spacy_beam.cli.analysis import analyse_words
+from spacy_beam.corpus import conllu, docs
+from spacy_beam.corpus.files import open_whole, write_text
+from spacy_beam.corpus.reader import create_corpus
+from spacy_beam.corpus.sentence import Sentence
+from spacy_beam.corpus.treebank import Reader
+from spacy_beam.engine import storage
+from spacy_beam.errors import InputError
+from spacy_beam.pipeline.batch import Batch
+from spacy_beam.pipeline.component import Weights
+from spacy_beam.pipeline.parser import gold_trees
+from spacy_beam.scoring.comparison import significance
+from spacy_beam.scoring.comparison.parses import Parses
+from spacy_beam.tasks.tagger import untagged
+from spacy_beam.tasks.words import Lookup
+
+EPOCHS = 12  # As in configs/ud.cfg.
+N_BEST = 20
+
+
+class Run(NamedTuple):
+    algorithm: str
+    settings: dict[str, Any] = {}
+    weights: str = ""  # The run whose weights it uses, if they are the same as its own would be.
+    trains_on_gold_tags: bool = False
+    is_given_gold_tags: bool = False
+
+
+TABLE = {
+    "combined": Run("combined"),
+    "transition": Run("transition"),
+    "greedy": Run("greedy"),
+    "pacm": Run("pacm"),
+    "papm": Run("papm", weights="pacm"),
+    "lookahead": Run("lookahead"),
+    "graph": Run("graph"),
+    "mst": Run("mst"),
+    "stacked": Run("stacked"),
+    "stacked-greedy": Run("stacked", {"base": "greedy"}),
+    "mst-eisner": Run("mst", {"decoder": "eisner"}),
+    "mst-1": Run("mst", {"order": 1}),
+    "mst-1-eisner": Run("mst", {"order": 1, "decoder": "eisner"}),
+}
+RUNS = TABLE | {
+    "pacm-1": Run("pacm", {"beam_width": 1}, "pacm"),
+    "no-wait": Run("lookahead", {"depth": 1, "wait_left": False}, "pacm"),
+    **{f"depth-{n}": Run("lookahead", {"depth": n}, "lookahead") for n in (1, 2, 3)},
+    "gold-pos": Run("lookahead", trains_on_gold_tags=True),
+    "gold-gold": Run("lookahead", weights="gold-pos", is_given_gold_tags=True),
+    "T": Run("transition", {"templates": "T"}),
+    "MA": Run("graph", {"templates": "paper"}),
+    "TMA": Run("combined", {"templates": "paper"}),
+    "M": Run("graph", {"templates": "M"}),
+    "TM": Run("combined", {"templates": ["T", "M"]}),
+}
+# Each says that the first run's UAS is the higher.
+CLAIMS = [
+    *(("combined", "transition"), ("combined", "graph")),
+    *(("TMA", "T"), ("TMA", "MA"), ("TMA", "TM"), ("MA", "M")),
+    *(("stacked", "mst"), ("stacked-greedy", "greedy")),
+    *(("mst-eisner", "mst-1-eisner"), ("mst", "mst-eisner")),
+    *(("pacm", "pacm-1"), ("papm", "pacm")),
+    ("depth-1", "no-wait"),
+    *(("depth-2", "depth-1"), ("depth-3", "depth-1"), ("lookahead", "depth-1")),
+    *(("lookahead", "gold-pos"), ("gold-gold", "lookahead")),
+]
+ARC_LENGTHS = {"1–2": (1, 2), "3–6": (3, 6), "7+": (7, sys.maxsize)}
+
+
+class Treebank:
+    """One language's experiments. Whatever is asked for is read from its folder, or made."""
+
+    def __init__(self, argument: str, output: Path, epochs: int) -> None:
+        self.language, _, source = argument.partition("=")
+        found = [sorted(Path(source).glob(f"*-ud-{part}.conllu")) for part in ("train", "test")]
+        if not all(found):
+            raise InputError(
+                f"{argument}: give LANGUAGE=FOLDER, where the folder has *-ud-train.conllu and "
+                "*-ud-test.conllu."
+            )
+        (self.train, *_), (self.test, *_) = found
+        self.folder = output / self.language
+        self.epochs = epochs
+
+    @cached_property
+    def gold(self) -> Parses:
+        return _read(self.test)
+
+    @cached_property
+    def tagger(self) -> Language:
+        if not (self.folder / "tagger" / "beam_tag" / "model").exists():
+            nlp = spacy.blank("xx")
+            pipes = nlp.add_pipe("beam_sent"), nlp.add_pipe("beam_tag")
+            examples = list(create_corpus(self.train, given="words")(nlp))
+            nlp.initialize(lambda: examples)
+            for _ in range(EPOCHS):
+                for pipe in pipes:
+                    pipe.update(examples)  # type: ignore[attr-defined]
+            self.folder.mkdir(parents=True, exist_ok=True)
+            nlp.to_disk(self.folder / "tagger")
+        return spacy.load(self.folder / "tagger")
+
+    @cached_property
+    def corpus(self) -> Batch:
+        return self._batch(_read(self.train))
+
+    def pipeline(self, name: str) -> Language:
+        run, nlp = RUNS[name], spacy.blank("xx", vocab=self.tagger.vocab)
+        pipe: Any = nlp.add_pipe("beam_dep", config={"algorithm": run.algorithm, **run.settings})
+        file = self.folder / f"{run.weights or name}.model"
+        if run.weights and not file.exists():
+            self.pipeline(run.weights)
+        if not file.exists():
+            self._train(name, pipe, file)
+        task = pipe.load_task(storage.unpack(file.read_bytes(), pipe.TASK.KIND, str(file)))
+        pipe.model = Weights(task, self.tagger.get_pipe("beam_tag"), borrowed=True)
+        return nlp
+
+    def parses(self, name: str) -> Parses:
+        file, with_tags = self.folder / f"{name}.conllu", RUNS[name].is_given_gold_tags
+        if not file.exists():
+            sentences = list(analyse_words(self.pipeline(name), self.gold.sentences, with_tags))
+            with open_whole(file) as stream:
+                conllu.write(sentences, stream)
+            print(f"{self.language}: {name} is done", file=sys.stderr, flush=True)
+        return _read(file)
+
+    def figure(self, name: str, measure: Callable[[], Any]) -> Any:
+        file = self.folder / f"{name}.json"
+        if not file.exists():
+            write_text(json.dumps(measure()), file)
+        return json.loads(file.read_text())
+
+    def speed(self, nlp: Language) -> float:
+        """Words a CPU second, tagging included: the best of three passes over the given words."""
+        seconds = []
+        for _ in range(3):
+            given = [docs.given_words(nlp.vocab, each) for each in self.gold.sentences]
+            start = time.process_time()
+            for _ in nlp.pipe(given, batch_size=256):
+                pass
+            seconds.append(time.process_time() - start)
+        return len(self.gold.words) / min(seconds)
+
+    def oracle(self, name: str) -> list[float]:
+        """UAS of the search's first tree and of the best of N_BEST, before arcs are lowered."""
+        pipe: Any = self.pipeline(name).get_pipe("beam_dep")
+        (words, trees), tagger = gold_trees(self._batch(self.gold)), pipe.helper
+        labels = tagger.task.predict(words, untagged(len(words.ids)), tagger.settings)
+        found = pipe.task.n_best(words, tagger.task.grammar(labels), pipe.settings, N_BEST)
+        right = np.add.reduceat(found.heads == trees.heads, words.starts[:-1], axis=1)
+        return [100 * each.sum() / len(words.ids) for each in (right[0], right.max(axis=0))]
+
+    def _batch(self, parses: Parses) -> Batch:
+        return Batch(docs.to_doc(self.tagger.vocab, [each]) for each in parses.sentences)
+
+    def _train(self, name: str, pipe: Any, file: Path) -> None:
+        tagger: Any = self.tagger.get_pipe("beam_tag")
+        (words, trees), tags = gold_trees(self.corpus), self.corpus.tags()
+
+        def jackknife() -> list[int]:
+            random = np.random.default_rng(0)
+            return tagger.task.jackknife(words, tags, tagger.settings, random).tolist()
+
+        if RUNS[name].trains_on_gold_tags:
+            grammar = tagger.task.grammar(tagger.task.predict(words, tags, tagger.settings))
+        else:
+            grammar = tagger.task.grammar(np.array(self.figure("jackknife", jackknife)))
+        start, random = time.process_time(), np.random.default_rng(0)
+        task = pipe.new_task(Lookup.of(), words, trees, lambda: grammar)
+        for _ in range(self.epochs):
+            task.learn(words, grammar, trees, pipe.settings, random)
+        data = storage.pack(task.KIND, task.save())
+        write_text(json.dumps(time.process_time() - start), file.with_suffix(".seconds.json"))
+        with open_whole(file) as stream:
+            stream.write(data)
+
+
+def _read(file: Path) -> Parses:
+    sentences: list[Sentence] = list(chain(*Reader().sentences(file)))
+    return Parses(sentences, str(file))
+
+
+def _accuracy(bank: Treebank, names: Sequence[str]) -> Iterator[list[str]]:
+    """UAS, LAS, thousands of words a second, and CPU seconds to train."""
+    for name in names:
+        hits = bank.parses(name).hits(bank.gold)
+        speed = bank.figure(f"{name}.speed", lambda: bank.speed(bank.pipeline(name)))  # noqa: B023
+        seconds = bank.figure(f"{RUNS[name].weights or name}.seconds", lambda: float("nan"))
+        scores = " / ".join(f"{100 * each.mean():.1f}" for each in hits.values())
+        yield [scores, f"{speed / 1000:.0f}k", f"{seconds:.0f} s"]
+
+
+def _claim(bank: Treebank, better: str, worse: str) -> str:
+    """The gain in UAS. A star marks p < 0.05 in the paired randomisation test."""
+    hits = [bank.parses(name).hits(bank.gold)["unlabelled"] for name in (better, worse)]
+    p = significance.p_value(*map(bank.gold.per_sentence, hits), seed=0)  # type: ignore[call-arg]
+    return f"{100 * (hits[0].mean() - hits[1].mean()):+.2f}" + "*" * (p < 0.05)
+
+
+def _by_length(bank: Treebank, name: str, low: int, high: int) -> str:
+    """Labelled precision and recall of the arcs whose length is in a range."""
+    system = bank.parses(name)
+    hits, lengths = system.hits(bank.gold)["labelled"], (system.arc_lengths, bank.gold.arc_lengths)
+    chosen = (hits[(low <= each) & (each <= high)] for each in lengths)
+    return " / ".join(f"{100 * each.mean():.1f}" if len(each) else "–" for each in chosen)
+
+
+def _print(heading: Sequence[str], rows: Sequence[Sequence[str]]) -> None:
+    for row in heading, ["---"] * len(heading), *rows:
+        print("|", " | ".join(row), "|")
+    print()
+
+
+def run(options: Namespace) -> None:
+    banks = [Treebank(argument, options.output, options.epochs) for argument in options.treebanks]
+    languages, names = [bank.language for bank in banks], options.only or list(RUNS)
+    for name in names:
+        for bank in banks:
+            bank.parses(name)
+
+    listed = [name for name in TABLE if name in names]
+    rows = zip(listed, *(_accuracy(bank, listed) for bank in banks), strict=True)
+    heading = [text for each in languages for text in (f"{each} UAS / LAS", "words/s", "training")]
+    _print(["Run", *heading], [[name, *chain(*cells)] for name, *cells in rows])
+    if options.yardstick:
+        with use_ops("numpy", use_blis=False):  # Faster on most processors.
+            peer = spacy.load(options.yardstick)
+            speeds = [bank.figure("yardstick", lambda: bank.speed(peer)) for bank in banks]  # noqa: B023
+        _print(["words/s", *languages], [["yardstick", *(f"{each:,.0f}" for each in speeds)]])
+
+    pairs = [pair for pair in CLAIMS if set(pair) <= set(names)]
+    claims = [[" over ".join(pair), *(_claim(bank, *pair) for bank in banks)] for pair in pairs]
+    _print(["UAS gained", *languages], claims)
+
+    oracles = []
+    for name in (name for name in ("pacm", "papm", "combined") if name in names):
+        both = (bank.figure(f"{name}.oracle", lambda: bank.oracle(name)) for bank in banks)  # noqa: B023
+        oracles.append([name, *(f"{first:.1f} → {best:.1f}" for first, best in both)])
+    _print([f"UAS, first → best of {N_BEST}", *languages], oracles)
+
+    arcs = [
+        [f"{span}, {name}", *(_by_length(bank, name, *limits) for bank in banks)]
+        for span, limits in ARC_LENGTHS.items()
+        for name in ("mst", "greedy")
+        if name in names
+    ]
+    _print(["Arc length: precision / recall", *languages], arcs)
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    parser = ArgumentParser(description=__doc__.partition("\n")[0])
+    parser.add_argument("treebanks", nargs="+", metavar="LANGUAGE=FOLDER")
+    parser.add_argument("--output", type=Path, default=Path("training", "algorithms"))
+    parser.add_argument("--epochs", type=int, default=EPOCHS, help="of parsers not yet trained")
+    parser.add_argument("--only", nargs="+", choices=list(RUNS), metavar="RUN", help="some runs")
+    parser.add_argument("--yardstick", help="a spaCy pipeline to time on the same words")
+    return run_script(run, parser.parse_args(arguments))
+
+
+if __name__ == "__main__":
+    sys.exit(main())
