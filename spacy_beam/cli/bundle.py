@@ -26,14 +26,14 @@ def bundle(trained: Language, folder: Path) -> None:
     pipelines = [spacy.load(folder), trained] if (folder / "config.cfg").is_file() else [trained]
     first = pipelines[0]
     settings = {key: first.config["nlp"][key] for key in ("tokenizer", "batch_size")}
-    nlp = spacy.blank(trained.lang, config={"nlp": settings})
+    nlp = spacy.blank(str(trained.lang), config={"nlp": settings})
     owners = {name: pipeline for pipeline in pipelines for name in pipeline.pipe_names}
     for name, owner in owners.items():
         config = dict(owner.get_pipe_config(name))
         pipe = nlp.add_pipe(config.pop("factory"), name, config=config)
         pipe.from_bytes(owner.get_pipe(name).to_bytes())  # type: ignore[attr-defined]
     if not isinstance(nlp.tokenizer, Tokenizer):
-        nlp.tokenizer.from_bytes(first.tokenizer.to_bytes())  # type: ignore[attr-defined]
+        nlp.tokenizer.from_bytes(first.tokenizer.to_bytes())  # type: ignore[union-attr]
     nlp.meta |= {key: first.meta[key] for key in _CREDITS if key in first.meta}
     nlp.meta |= {"name": "beam", "version": "0.1.0", "spacy_version": ">=3.8,<4"}
     with tempfile.TemporaryDirectory() as scratch:

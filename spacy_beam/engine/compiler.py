@@ -27,8 +27,8 @@ from numba.extending import overload, register_jitable
 Array = npt.NDArray[Any]
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-_OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
-_INLINED = {**_OPTIONS, "forceinline": True}
+_OPTIONS: Any = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
+_INLINED: Any = {**_OPTIONS, "forceinline": True}
 _ENGINE = Path(__file__).parent
 _classes: dict[str, type] = {}
 
@@ -113,7 +113,8 @@ class _Cache(FunctionCache):
 
     def __init__(self, function: Callable[..., Any], digests: list[str]) -> None:
         super().__init__(function)
-        self._cache_file._source_stamp = (digests, numba.config.BOUNDSCHECK)
+        checks_bounds = numba.config.BOUNDSCHECK  # type: ignore[attr-defined]
+        self._cache_file._source_stamp = (digests, checks_bounds)
 
     def load_overload(self, sig: Any, target_context: Any) -> Any:
         # numba would first import all that it can compile, which takes longer than the rest of

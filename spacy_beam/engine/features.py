@@ -96,7 +96,7 @@ def enter(scorer: Scorer, first: int, end: int, visit: int) -> None:
 
 
 @kernel
-def extract(scorer: Scorer, part: int, state: Array, start: int = 0) -> int:
+def extract(scorer: Scorer, part: int, state: Array, start: int = 0) -> Any:
     """Put the features of one part into `scorer.keys[start:]`, and return where they end."""
     atoms, templates, values = scorer.plan.atoms, scorer.plan.templates, scorer.values
     spec = scorer.plan.parts[part]
@@ -163,7 +163,7 @@ def weigh(scorer: Scorer, first_part: int, end_part: int, state: Array, columns:
 
 
 @kernel
-def _memo_place(scorer: Scorer, part: int, state: Array) -> tuple[int, int]:
+def _memo_place(scorer: Scorer, part: int, state: Array) -> tuple[Any, int]:
     """A hash of all that a shared part reads, and its place in the memo. Others get place 0."""
     spec = scorer.plan.parts[part]
     label = np.uint64(scorer.sentence[_VISIT] * len(scorer.plan.parts) + part) * GOLDEN

@@ -25,7 +25,7 @@ def mix(value: Any) -> Any:
 
 
 @kernel
-def draw(key: int, occasion: int) -> int:
+def draw(key: int, occasion: int) -> Any:
     """A number below LOTS that looks random, and is the same for the same arguments."""
     return np.int64(np.uint64(key) * (mix(np.uint64(occasion)) | np.uint64(1)) >> np.uint64(56))
 

@@ -36,7 +36,8 @@ def unpack(data: bytes, kind: str, place: str) -> Record:
     expected = f"{place}: expected {kind} weights, found"
     if header.get("package") != _MAGIC:
         raise WeightsError(
-            f"{expected} {len(data):,} bytes that are cut off, damaged or not spacy_beam's. {_REMEDY}"
+            f"{expected} {len(data):,} bytes that are cut off, damaged or not spacy_beam's. "
+            + _REMEDY
         )
     if header.get("format") != FORMAT:
         raise WeightsError(
@@ -45,7 +46,7 @@ def unpack(data: bytes, kind: str, place: str) -> Record:
         )
     if header.get("kind") != kind:
         raise WeightsError(
-            f"{expected} {header.get('kind')} weights. Load them into the component that saved them."
+            f"{expected} {header.get('kind')} weights. Load them into their own component."
         )
     body = header.get("body")
     if not isinstance(body, bytes) or hashlib.sha256(body).hexdigest() != header.get("sha256"):
@@ -62,7 +63,7 @@ def _parse(data: bytes) -> dict[str, Any]:
 
 
 def pack_array(array: Array, dtype: type) -> bytes:
-    """A flat array, compressed. All first bytes come first, then all second ones: that packs well."""
+    """A flat array, compressed. It packs best with all first bytes first, then all second ones."""
     kind = np.dtype(dtype).newbyteorder("<")
     planes = np.ascontiguousarray(array, kind).view(np.uint8).reshape(-1, kind.itemsize).T
     packer = zlib.compressobj(strategy=zlib.Z_RLE)

@@ -44,7 +44,7 @@ class Changes(NamedTuple):
 
 
 @kernel
-def _home(index: Array, key: int) -> int:
+def _home(index: Array, key: Any) -> int:
     return key & (len(index) - 1)
 
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from typing import Any
 
 from spacy.errors import Errors
 from spacy.tokens import Doc, Span, Token
@@ -22,9 +23,10 @@ _CONTINUATIONS = {"flat", "fixed", "goeswith"}
 
 def use_universal_chunks(vocab: Vocab) -> Chunker:
     """Make Docs of this vocab find chunks under UD labels, unless they can already."""
-    chunker = vocab.get_noun_chunks
+    chunker: Any = vocab.get_noun_chunks
     if chunker is None or (vocab.lang in _OTHER_SCHEMES and not isinstance(chunker, _Chunker)):
-        chunker = vocab.get_noun_chunks = _Chunker(chunker)
+        chunker = _Chunker(chunker)
+        vocab.get_noun_chunks = chunker
     return chunker
 
 

@@ -56,7 +56,7 @@ def pose(tokens: Array, starts: Array, heads: Array | None = None) -> Problem:
 
 @kernel
 def band(left: int, right: int) -> int:
-    """The distance between two words: 1 to 5, then 6 for up to ten and 7 for more. 0 for no word."""
+    """How far apart two words are: 1 to 5, 6 for up to ten, 7 for more; 0 for no word."""
     if left == NO_WORD or right == NO_WORD:
         return 0
     distance = right - left

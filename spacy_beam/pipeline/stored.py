@@ -1,0 +1,247 @@
+"""A component's settings and weights: trained, read from disk, or taken from the bundle."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import Any, ClassVar, TypeVar
+from weakref import WeakValueDictionary
+
+import numpy as np
+from spacy.pipeline import TrainablePipe
+from spacy.vocab import Vocab
+
+from .. import bundled
+from ..corpus.files import open_whole
+from ..engine import storage
+from ..engine.settings import Settings
+from ..errors import SettingError, WeightsError
+from . import sharing
+
+Self = TypeVar("Self", bound="StoredPipe")
+
+
+class Weights:
+    """The `model` that spaCy expects a trainable component to have."""
+
+    def __init__(self, task: Any = None, helper: Any = None, borrowed: bool = False) -> None:
+        self.task = task  # A Tagger, a DependencyParser, ...; None before there are weights.
+        self.helper = helper
+        self.borrowed = borrowed  # Whether the helper is in the pipeline, and is trained there.
+        self.random = np.random.default_rng(0)  # spaCy's seed acts by the order of the examples.
+
+    def finish_update(self, optimizer: object) -> None:
+        """The perceptron has made its updates already."""
+
+
+# What each pipeline's components have loaded, so that a helper in the same file need not be again.
+_LOADED: WeakValueDictionary[tuple[int, Path], Weights] = WeakValueDictionary()
+
+
+class StoredPipe(TrainablePipe):
+    """Holds the weights of one task.
+
+    A component holds a *helper*: the component that would come before it, which may hold one too.
+    Helpers fill in whatever a Doc lacks, so any component works alone.
+    """
+
+    FACTORY: ClassVar[str]
+    CONFIG: ClassVar[str] = "ud"  # That trains it.
+    TASK: ClassVar[Any]  # Has KIND, SETTINGS, `load`, `save` and `templates`.
+    HELPER: ClassVar[type["StoredPipe"] | None] = None
+    OTHER_HELPERS: ClassVar[tuple[type["StoredPipe"], ...]] = ()  # That may stand in its place.
+
+    def __init__(
+        self, vocab: Vocab, name: str, *, templates: str | Sequence[str] = "default", **tuned: Any
+    ) -> None:
+        self.vocab = vocab
+        self.name = name
+        self.cfg: dict[str, Any] = {}
+        self.model = Weights()
+        self.is_new = False  # Whether `initialize` began it from nothing.
+        self._refusal: str | None = None  # Why the bundled weights will not do.
+        try:
+            self.settings = _override(self.default_settings(), tuned)
+            self.templates = self.resolve(_check_templates(templates))
+        except SettingError as error:
+            raise SettingError(f"[components.{name}] {error}") from None
+        self._named = templates if isinstance(templates, str) else list(templates)
+
+    # What each component supplies.
+
+    def resolve(self, templates: str | Sequence[str]) -> list[str]:
+        """The templates that the setting stands for."""
+        raise NotImplementedError
+
+    def default_settings(self) -> Settings:
+        return self.TASK.SETTINGS
+
+    def design(self) -> dict[str, Any]:
+        """The settings other than templates that shape the weights, and so must match them."""
+        return {}
+
+    def save_extras(self) -> dict[str, Any]:
+        """What is saved beside the weights, even before there are any."""
+        return {}
+
+    def load_extras(self, record: storage.Record) -> None:
+        pass
+
+    # Weights.
+
+    @property
+    def beam_width(self) -> int:
+        return self.settings.beam_width
+
+    @property
+    def threads(self) -> int:
+        return self.settings.threads
+
+    @property
+    def task(self) -> Any:
+        if self.model.task is None:
+            self._load_bundled()
+        return self.model.task
+
+    @property
+    def helper(self) -> Any:
+        if self.model.helper is None and self.model.task is None and not self.is_new:
+            self._load_bundled()
+        return self.model.helper
+
+    def has_weights(self) -> bool:
+        """Whether it was trained or loaded, or has bundled weights that fit."""
+        try:
+            return self.task is not None
+        except _Untrained:
+            return False
+
+    def _load_bundled(self) -> None:
+        if self._refusal:
+            raise _Untrained(self._refusal)
+        language, config = self.vocab.lang, self.CONFIG
+        how = (
+            f"Train it: `python -m spacy_beam config {config} > {config}.cfg`, then `python -m "
+            f"spacy train {config}.cfg --nlp.lang {language} --paths.train TRAIN --paths.dev DEV "
+            "--output DIR`."
+        )
+        if language not in bundled.names() or not (bundled.path(language) / self.FACTORY).is_dir():
+            cause = f"has no weights, and none are bundled for the language {language!r}."
+        else:
+            try:
+                self.from_disk(bundled.path(language) / self.FACTORY)
+                return
+            except _Mismatch as error:
+                cause = f"cannot use the bundled weights. {error}"
+        self._refusal = f"{self.name} {cause} {how}"
+        raise _Untrained(self._refusal)
+
+    def to_bytes(self, *, exclude: Iterable[str] = ()) -> bytes:
+        fields: dict[str, Any] = {}
+        if self.has_weights():
+            fields = {"named": self._named, "design": self.design(), "task": self.task.save()}
+            if self.helper:
+                fields |= {"helper": self.helper.to_bytes(), "helper_factory": self.helper.FACTORY}
+        return storage.pack(self.TASK.KIND, fields | {"extras": self.save_extras() or None})
+
+    def from_bytes(self: Self, bytes_data: bytes, *, exclude: Iterable[str] = ()) -> Self:
+        self.model = self._unpack(bytes_data, self.name, None)
+        return self
+
+    def to_disk(self, path: str | Path, *, exclude: Iterable[str] = ()) -> None:
+        data = self.to_bytes()
+        with open_whole(Path(path) / sharing.FILE) as file:
+            file.write(data)
+
+    def from_disk(self: Self, path: str | Path, *, exclude: Iterable[str] = ()) -> Self:
+        self.model = self._read(Path(path) / sharing.FILE)
+        _LOADED[id(self.vocab), Path(path).resolve()] = self.model
+        return self
+
+    def _read(self, file: Path, as_helper: bool = False) -> Weights:
+        if not file.is_file():
+            raise WeightsError(
+                f"{file}: expected {self.TASK.KIND} weights, found no such file. Give the folder "
+                "that the component was saved to."
+            )
+        return self._unpack(file.read_bytes(), str(file), file.parent, as_helper)
+
+    def _unpack(
+        self, data: bytes, place: str, folder: Path | None, as_helper: bool = False
+    ) -> Weights:
+        record = storage.unpack(data, self.TASK.KIND, place)
+        if record.has("extras"):
+            self.load_extras(record.record("extras"))
+        if not record.has("task"):
+            record.check(not as_helper, "a helper has no weights")
+            return Weights()
+        if not as_helper:
+            self._check_design(record.get("design", dict), place)
+        task = self.load_task(record.record("task"))
+        if as_helper:
+            self.templates = task.templates
+            self._named = self._named if record.equals("named", self._named) else task.templates
+        # A later version may fill a named set differently, and the weights bring their own.
+        elif not record.equals("named", self._named) and set(task.templates) != set(self.templates):
+            odd = sorted(set(task.templates) ^ set(self.templates))
+            raise _Mismatch(
+                f"{place}: the weights were trained with other templates than the config's; "
+                f"{len(odd)} differ, such as {odd[0]!r}. Set `templates` as it was in training."
+            )
+        return Weights(task, *self._unpack_helper(record, place, folder))
+
+    def _unpack_helper(
+        self, record: storage.Record, place: str, folder: Path | None
+    ) -> tuple[Any, bool]:
+        """The helper, and whether its weights are those of a component in the pipeline."""
+        if self.HELPER is None or (self.OTHER_HELPERS and not record.has("helper_factory")):
+            return None, False
+        kinds = (
+            kind for kind in self.OTHER_HELPERS if record.equals("helper_factory", kind.FACTORY)
+        )
+        helper = self.make_helper(next(kinds, self.HELPER))
+        if record.has("helper") or folder is None:
+            helper.model = helper._unpack(record.get("helper", bytes), place, None, as_helper=True)
+            return helper, False
+        beside = folder.resolve().with_name(helper.FACTORY)  # See `sharing`.
+        loaded = _LOADED.get((id(self.vocab), beside))
+        helper.model = loaded or helper._read(beside / sharing.FILE, as_helper=True)
+        helper.templates = helper.task.templates
+        return helper, loaded is not None
+
+    def load_task(self, record: storage.Record) -> Any:
+        return self.TASK.load(record)
+
+    def _check_design(self, saved: Mapping[str, Any], place: str) -> None:
+        for setting, value in self.design().items():
+            if saved.get(setting) != value:
+                raise _Mismatch(
+                    f"{place}: the weights were trained with {setting} = {saved.get(setting)!r}, "
+                    f"but the config has {value!r}. Set `{setting}` as it was in training."
+                )
+
+    def make_helper(self, kind: type["StoredPipe"]) -> Any:
+        return kind(self.vocab, self.name, threads=self.threads)
+
+
+class _Untrained(WeightsError):
+    pass
+
+
+class _Mismatch(WeightsError):
+    pass
+
+
+def _override(settings: Settings, tuned: Mapping[str, Any]) -> Settings:
+    for name in tuned.keys() - vars(settings).keys():
+        raise SettingError(f"There is no setting {name!r}. See docs/components.md for the list.")
+    return replace(settings, **{name: value for name, value in tuned.items() if value is not None})
+
+
+def _check_templates(templates: Any) -> Any:
+    items = templates if isinstance(templates, list | tuple) else [templates]
+    if not all(isinstance(item, str) for item in items):
+        raise SettingError(
+            f'templates is {templates!r}. Give the name of a set, such as "default", or a list of '
+            "such names and templates."
+        )
+    return templates
