@@ -7,7 +7,7 @@ room runs out, and Python makes more.
 
 from __future__ import annotations
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
