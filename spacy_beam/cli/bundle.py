@@ -56,6 +56,9 @@ if __name__ == "__main__":
     parser.add_argument("name", help="the bundled pipeline to write, such as en")
     parser.add_argument("pipeline", type=Path, help="the folder of a trained pipeline")
     parser.add_argument("--aside", action="store_true", help="leave them out of the config")
+    parser.add_argument("--set", action="append", default=[], metavar="COMPONENT.SETTING=NUMBER")
     arguments = parser.parse_args()
+    pairs = (setting.split("=") for setting in arguments.set)
+    config = {f"components.{name}": int(value) for name, value in pairs}
     store = set_aside if arguments.aside else bundle
-    store(spacy.load(arguments.pipeline), bundled.PIPELINES / arguments.name)
+    store(spacy.load(arguments.pipeline, config=config), bundled.PIPELINES / arguments.name)

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 from functools import cached_property
 from itertools import pairwise
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 from spacy import attrs
@@ -26,6 +26,29 @@ TAG_COLUMNS = (TAG, POS, MORPH)
 WHITESPACE_TAGS = ("_SP", "SPACE", "_")  # As spaCy's own pipelines tag it.
 
 
+class _Types:
+    """A batch's distinct tokens. The latest are kept, because the next component sees the same."""
+
+    _latest: ClassVar[_Types | None] = None
+
+    def __init__(self, batch: Batch) -> None:
+        self.keys = batch.table[:, ORTH].copy()
+        distinct, self.ids = np.unique(self.keys, return_inverse=True)
+        self.forms = batch.strings(distinct)
+        self.is_word = ~np.fromiter(map(str.isspace, self.forms), bool, len(distinct))[self.ids]
+
+    @classmethod
+    def of(cls, batch: Batch) -> _Types:
+        types = cls._latest
+        if types is None or not np.array_equal(types.keys, batch.table[:, ORTH]):
+            types = cls._latest = cls(batch)
+        return types
+
+    @cached_property
+    def columns(self) -> Array:
+        return spell(self.forms)
+
+
 class Batch:
     """Components fill in the table, and `write` copies what they changed to the Docs.
 
@@ -41,9 +64,9 @@ class Batch:
         self._alphabet: Alphabet | None = None
         self._vocabs = list({id(doc.vocab): doc.vocab for doc in self.docs}.values())
 
-        keys, self._type = np.unique(self.table[:, ORTH], return_inverse=True)
-        self._forms = self.strings(keys)
-        self.is_word = ~np.fromiter(map(str.isspace, self._forms), bool, len(keys))[self._type]
+        self._types = _Types.of(self)
+        self._type, self._forms = self._types.ids, self._types.forms
+        self.is_word = self._types.is_word
         self.word_tokens = np.flatnonzero(self.is_word)
         self.has_whitespace = len(self.word_tokens) < len(self.table)
 
@@ -143,8 +166,11 @@ class Batch:
         spaces = self.table[:, SPACY] != 0
         spaces[:-1] |= ~self.is_word[1:]
         spaces[self.doc_starts[1:][self.doc_starts[1:] > 0] - 1] = True  # Whatever Doc comes next.
-        forms = list(map(self._alphabet.simplify, self._forms)) if self._alphabet else self._forms
-        return spell(forms), self._type[self.word_tokens], spaces[self.word_tokens]
+        if self._alphabet:
+            columns = spell(list(map(self._alphabet.simplify, self._forms)))
+        else:
+            columns = self._types.columns
+        return columns, self._type[self.word_tokens], spaces[self.word_tokens]
 
     def _grouped(self, first_tokens: Array) -> Words:
         starts = np.append(first_tokens, len(self.table))

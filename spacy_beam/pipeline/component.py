@@ -123,7 +123,8 @@ class BeamPipe(StoredPipe):
         if helper and not borrowed:
             helper._begin(gold, clusters, context)
         gold.read_through(helper.alphabet if helper else None)
-        self.model, self.is_new = Weights(None, helper, borrowed), True
+        self.adopt(Weights(None, helper, borrowed))
+        self.is_new = True
         self.model.task = self.untrained(gold, clusters)
 
     def update(

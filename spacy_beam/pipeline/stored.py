@@ -18,6 +18,7 @@ from ..errors import SettingError, WeightsError
 from . import sharing
 
 Self = TypeVar("Self", bound="StoredPipe")
+_SEARCH = ("beam_width", "gap")
 
 
 class Weights:
@@ -27,6 +28,7 @@ class Weights:
         self.task = task  # A Tagger, a DependencyParser, ...; None before there are weights.
         self.helper = helper
         self.borrowed = borrowed  # Whether the helper is in the pipeline, and is trained there.
+        self.search: dict[str, Any] = {}  # The _SEARCH settings that they were saved with.
         self.random = np.random.default_rng(0)  # spaCy's seed acts by the order of the examples.
 
     def finish_update(self, optimizer: object) -> None:
@@ -64,6 +66,7 @@ class StoredPipe(TrainablePipe):
             self.templates = self.resolve(_check_templates(templates))
         except SettingError as error:
             raise SettingError(f"[components.{name}] {error}") from None
+        self._tuned = tuned
         self._named = templates if isinstance(templates, str) else list(templates)
 
     # What each component supplies.
@@ -108,6 +111,11 @@ class StoredPipe(TrainablePipe):
             self._load_bundled()
         return self.model.helper
 
+    def adopt(self, weights: Weights) -> None:
+        """Take these weights, and their way of searching where the config names none."""
+        self.settings = _override(_override(self.default_settings(), weights.search), self._tuned)
+        self.model = weights
+
     def has_weights(self) -> bool:
         """Whether it was trained or loaded, or has bundled weights that fit."""
         try:
@@ -139,12 +147,13 @@ class StoredPipe(TrainablePipe):
         fields: dict[str, Any] = {}
         if self.has_weights():
             fields = {"named": self._named, "design": self.design(), "task": self.task.save()}
+            fields["search"] = {name: getattr(self.settings, name) for name in _SEARCH}
             if self.helper:
                 fields |= {"helper": self.helper.to_bytes(), "helper_factory": self.helper.FACTORY}
         return storage.pack(self.TASK.KIND, fields | {"extras": self.save_extras() or None})
 
     def from_bytes(self: Self, bytes_data: bytes, *, exclude: Iterable[str] = ()) -> Self:
-        self.model = self._unpack(bytes_data, self.name, None)
+        self.adopt(self._unpack(bytes_data, self.name, None))
         return self
 
     def to_disk(self, path: str | Path, *, exclude: Iterable[str] = ()) -> None:
@@ -153,7 +162,7 @@ class StoredPipe(TrainablePipe):
             file.write(data)
 
     def from_disk(self: Self, path: str | Path, *, exclude: Iterable[str] = ()) -> Self:
-        self.model = self._read(Path(path) / sharing.FILE)
+        self.adopt(self._read(Path(path) / sharing.FILE))
         _LOADED[id(self.vocab), Path(path).resolve()] = self.model
         return self
 
@@ -187,7 +196,10 @@ class StoredPipe(TrainablePipe):
                 f"{place}: the weights were trained with other templates than the config's; "
                 f"{len(odd)} differ, such as {odd[0]!r}. Set `templates` as it was in training."
             )
-        return Weights(task, *self._unpack_helper(record, place, folder))
+        weights = Weights(task, *self._unpack_helper(record, place, folder))
+        if record.has("search"):
+            weights.search = {name: record.get("search", dict).get(name) for name in _SEARCH}
+        return weights
 
     def _unpack_helper(
         self, record: storage.Record, place: str, folder: Path | None
@@ -200,11 +212,11 @@ class StoredPipe(TrainablePipe):
         )
         helper = self.make_helper(next(kinds, self.HELPER))
         if record.has("helper") or folder is None:
-            helper.model = helper._unpack(record.get("helper", bytes), place, None, as_helper=True)
+            helper.adopt(helper._unpack(record.get("helper", bytes), place, None, as_helper=True))
             return helper, False
         beside = folder.resolve().with_name(helper.FACTORY)  # See `sharing`.
         loaded = _LOADED.get((id(self.vocab), beside))
-        helper.model = loaded or helper._read(beside / sharing.FILE, as_helper=True)
+        helper.adopt(loaded or helper._read(beside / sharing.FILE, as_helper=True))
         helper.templates = helper.task.templates
         return helper, loaded is not None
 

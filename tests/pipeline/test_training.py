@@ -107,6 +107,13 @@ def test_the_transition_parser_leaves_the_graph_templates_out():
     ]
 
 
+def test_a_config_that_names_no_width_takes_the_saved_one(saved):
+    narrow = spacy.load(saved, config={"components.beam_dep.beam_width": 3}).get_pipe("beam_dep")
+    nlp = blank("beam_dep", lang="en")
+    assert nlp.get_pipe("beam_dep").from_bytes(narrow.to_bytes()).beam_width == 3
+    assert train(nlp, epochs=1).get_pipe("beam_dep").beam_width == 8
+
+
 def test_run_time_settings_beat_the_saved_ones(saved):
     config = {"components.beam_dep.beam_width": 2, "components.beam_dep.threads": 2}
     parser = spacy.load(saved, config=config).get_pipe("beam_dep")
