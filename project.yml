@@ -10,6 +10,8 @@ vars:
   gsd: "https://raw.githubusercontent.com/UniversalDependencies/UD_Chinese-GSD/r1.4"
   craft: "https://raw.githubusercontent.com/UCDenver-ccp/CRAFT/v5.0.2"
   gum: "https://raw.githubusercontent.com/amir-zeldes/gum/V11.1.0"
+  ewt: "https://raw.githubusercontent.com/UniversalDependencies/UD_English-EWT/r2.16"
+  szeged: "https://raw.githubusercontent.com/UniversalDependencies/UD_Hungarian-Szeged/r2.17"
   # Your own copy of a corpus that cannot be downloaded.
   path: ""
   # Configs to run in place of an experiment's own, and settings such as "training.max_steps=50".
@@ -40,6 +42,7 @@ workflows:
   chinese-bundled: [prepare-gsd, run-gsd]
   craft: [prepare-craft, run-craft]
   trees-bundled: [prepare-craft, prepare-gum, run-craft-gum]
+  algorithms: [prepare-algorithms, run-algorithms]
   ctb: [ctb-segmentation, ctb-tagging, ctb-dependencies, ctb-constituents]
 
 commands:
@@ -153,6 +156,24 @@ commands:
     script:
       - python scripts/mix_trees.py corpora/craft corpora/gum assets/everyday.ptb corpora/english-trees
       - ${vars.experiment} english-trees en-con --lang en --from tags words
+
+  - name: prepare-algorithms
+    help: "Fetch an English, a Chinese and a Hungarian treebank."
+    script:
+      - >-
+        python scripts/fetch.py '${vars.ewt}' treebanks/UD_English-EWT-r2.16
+        en_ewt-ud-train.conllu en_ewt-ud-test.conllu
+      - python scripts/fetch.py '${vars.gsd}' treebanks/UD_Chinese-GSD-r1.4
+      - >-
+        python scripts/fetch.py '${vars.szeged}' treebanks/UD_Hungarian-Szeged-r2.17
+        hu_szeged-ud-train.conllu hu_szeged-ud-test.conllu
+
+  - name: run-algorithms
+    help: "Train every dependency algorithm, and print the tables of docs/algorithms.md."
+    script:
+      - >-
+        python benchmarks/algorithms.py en=treebanks/UD_English-EWT-r2.16
+        zh=treebanks/UD_Chinese-GSD-r1.4 hu=treebanks/UD_Hungarian-Szeged-r2.17
 
   # Your own copy, at `path`. The tables are those of Zhang and Clark 2011.
 

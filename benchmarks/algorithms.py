@@ -33,8 +33,8 @@ from spacy_beam.corpus.treebank import Reader
 from spacy_beam.engine import storage
 from spacy_beam.errors import InputError
 from spacy_beam.pipeline.batch import Batch
-from spacy_beam.pipeline.component import Weights
 from spacy_beam.pipeline.parser import gold_trees
+from spacy_beam.pipeline.stored import Weights
 from spacy_beam.scoring.comparison import significance
 from spacy_beam.scoring.comparison.parses import Parses
 from spacy_beam.tasks.tagger import untagged
@@ -220,7 +220,8 @@ def _accuracy(bank: Treebank, names: Sequence[str]) -> Iterator[list[str]]:
 def _claim(bank: Treebank, better: str, worse: str) -> str:
     """The gain in UAS. A star marks p < 0.05 in the paired randomisation test."""
     hits = [bank.parses(name).hits(bank.gold)["unlabelled"] for name in (better, worse)]
-    p = significance.p_value(*map(bank.gold.per_sentence, hits), seed=0)  # type: ignore[call-arg]
+    first, second = map(bank.gold.per_sentence, hits)
+    p = significance.p_value(first, second, seed=0)
     return f"{100 * (hits[0].mean() - hits[1].mean()):+.2f}" + "*" * (p < 0.05)
 
 

@@ -13,7 +13,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -53,7 +53,7 @@ def _advance(task: Covington, states: Array, parent: int, move: int, item: int) 
 
 
 @kernel
-def _copy(rows: Array, row: int, into: int) -> None:
+def _copy(rows: Array, row: Any, into: int) -> None:
     for slot in range(SLOTS):
         rows[into, slot] = rows[row, slot]
 
@@ -65,7 +65,7 @@ def _way_off(state: Array) -> int:
 
 
 @kernel
-def _pop(parse: ArcEager, rows: Array, row: int) -> int:
+def _pop(parse: ArcEager, rows: Array, row: Any) -> Any:
     into = 1 if row == 0 else 0
     _copy(rows, row, into)
     advance(parse, rows, row, _way_off(rows[row]), into)
@@ -99,7 +99,7 @@ def _parts(scorer: Scorer, move: int) -> tuple[int, int]:
 
 
 @routine
-def _weigh(scorer: Scorer, state: Array, move: int) -> int:
+def _weigh(scorer: Scorer, state: Array, move: Any) -> int:
     first, end = _parts(scorer, move)
     weigh(scorer, first, end, state, MOVES)
     return scorer.sums[move]

@@ -118,7 +118,7 @@ def _layout(size: int, order: int) -> tuple[int, int, int, int]:
 
 
 @routine
-def _decode(task: Spanning, scorer: Scorer, start: int, end: int) -> None:
+def _decode(task: Spanning, scorer: Scorer, start: Any, end: Any) -> None:
     notes, heads, size = scorer.notes, task.found[start:end], end - start
     at_arcs, at_siblings, at_work, used = _layout(size, task.order)
     arcs = notes[at_arcs:at_siblings].reshape(size, size)

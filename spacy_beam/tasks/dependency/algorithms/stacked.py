@@ -90,7 +90,7 @@ class StackedParser(DependencyParser):
     _unseen: dict[bytes, Array]  # For each training sentence, a parse by a guide that never saw it.
 
     @classmethod
-    def untrained(
+    def untrained(  # type: ignore[override]
         cls, templates: Sequence[str], clusters: Lookup, words: Words, trees: Trees, algorithm: Any
     ) -> StackedParser:
         parser = super().untrained(templates, clusters, words, trees, algorithm)
@@ -136,7 +136,7 @@ class StackedParser(DependencyParser):
         return super().save() | {"guide": guide}
 
     @classmethod
-    def load(cls, record: Record, algorithm: Any) -> StackedParser:
+    def load(cls, record: Record, algorithm: Any) -> StackedParser:  # type: ignore[override]
         parser = super().load(record, algorithm)
         parser.guide = DependencyParser.load(record.record("guide"), algorithm.guide)
         parser.guide.clusters, parser._unseen = parser.clusters, {}

@@ -8,7 +8,7 @@ a child of S0.
 
 from __future__ import annotations
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -79,7 +79,7 @@ def shift(state: Array, move: int, parent: int) -> None:
 
 
 @kernel
-def _arcs_after(state: Array, move: int) -> int:
+def _arcs_after(state: Array, move: int) -> Any:
     """The hash of the arcs once `move` is made."""
     if move != LEFT and move != RIGHT:
         return state[ARCS]
