@@ -110,9 +110,9 @@ def test_an_update_larger_than_all_buffers_is_made_whole():
     path = [draw.randrange(1, toy.COLOURS) for _ in range(6000)]
     row = list(range(1, len(path) + 1))
     model = train([(row, path)], update_rule="full")
-    # Four templates see each word once: one weight up and one down for each.
+    # Five features for each right move, less those of the untrained model's pieces of three.
     weights = reloaded(model)._frozen[0].weights.tolist()
-    assert (weights.count(UNIT), weights.count(-UNIT)) == (4 * len(row), 4 * len(row))
+    assert sum(weights) == UNIT * (5 * 6000 - (5 * 2000 + 2 * 1999))
 
 
 def test_training_goes_on_from_saved_weights(twins):
