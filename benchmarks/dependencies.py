@@ -2,7 +2,7 @@
 
     python benchmarks/dependencies.py SPACY_PIPELINE en_ewt-ud-test.conllu
 
-docs/dependencies.md says how to train the spaCy pipeline. Times are CPU time.
+docs/dependencies.md says how to train the spaCy pipeline. Times are CPU time, the best of several.
 """
 
 import os
@@ -10,13 +10,14 @@ import os
 os.environ["OMP_NUM_THREADS"] = "1"
 
 import argparse
+import gc
 import subprocess
 import sys
 import time
 from collections.abc import Callable
 from pathlib import Path
-from statistics import median
 
+import numpy as np
 import spacy
 from spacy.language import Language
 from thinc.api import use_ops
@@ -37,13 +38,16 @@ def load_spacy(path: Path, use_blis: bool) -> Language:
         return spacy.load(path)
 
 
-def words_per_second(load: Callable[[], Language], texts: list[str]) -> float:
-    """A fresh pipeline each time, so that the tokenizer has seen none of the words."""
-    nlp = load()
+def words_per_second(load: Callable[[], Language], texts: list[str]) -> list[float]:
+    """With a fresh pipeline, whose tokenizer has seen none of the words; and then again."""
+    nlp, speeds = load(), []
     nlp("Load the kernels. Then start the clock.")
-    start = time.process_time()
-    words = sum(len(doc) for doc in nlp.pipe(texts))
-    return words / (time.process_time() - start)
+    for _ in range(2):
+        gc.collect()  # Or one pipeline would pay for the last one's garbage.
+        start = time.process_time()
+        words = sum(len(doc) for doc in nlp.pipe(texts))
+        speeds.append(words / (time.process_time() - start))
+    return speeds
 
 
 def start_up(program: str) -> tuple[float, float]:
@@ -68,11 +72,13 @@ def main() -> None:
         "the tokenizer alone": lambda: spacy.blank("en"),
     }
     rounds = [[words_per_second(load, texts) for load in pipelines.values()] for _ in range(ROUNDS)]
-    speeds = [median(column) for column in zip(*rounds, strict=True)]
-    for name, speed in zip(pipelines, speeds, strict=True):
-        print(f"{name:32}{speed:10,.0f} words/s {speed / max(speeds[:2]):6.1f}x")
-    for name, program in PROGRAMS.items():
-        seconds, megabytes = min(start_up(program) for _ in range(ROUNDS))
+    speeds = np.max(rounds, axis=0)
+    print(f"{'words/s':32}{'first sight':>17}{'second sight':>17}")
+    for name, row, ratios in zip(pipelines, speeds, speeds / speeds[:2].max(axis=0), strict=True):
+        cells = (f"{speed:10,.0f}{ratio:6.1f}x" for speed, ratio in zip(row, ratios, strict=True))
+        print(f"{name:32}{''.join(cells)}")
+    starts = np.min([list(map(start_up, PROGRAMS.values())) for _ in range(2 * ROUNDS)], axis=0)
+    for name, (seconds, megabytes) in zip(PROGRAMS, starts, strict=True):
         print(f"{name:32}{seconds:10.2f} s to the first Doc, {megabytes:.0f} MB")
 
 

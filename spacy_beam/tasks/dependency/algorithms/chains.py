@@ -23,7 +23,7 @@ from .step_back import IMPOSSIBLE, LEFT, MOVES, ODDS, RIGHT, SHIFT, SLOTS, StepB
 from .step_back_templates import NOTATION
 
 # The model comes to fit its training data, and is then far too sure of itself on new text. This
-# corrects it, as Platt scaling does for the paper's SVMs. It was chosen on development sets.
+# corrects it, as Platt scaling does for the paper's SVMs. It was chosen on Hungarian dev data.
 TEMPERATURE = 3.0
 _MAX_SHIFTS = 32  # In one phrase. It keeps long sentences linear.
 _HOPELESS = 8 * NAT  # No more shifts are tried once they are this far behind a shorter phrase.
