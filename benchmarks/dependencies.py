@@ -52,10 +52,12 @@ def words_per_second(load: Callable[[], Language], texts: list[str]) -> list[flo
 
 def start_up(program: str) -> tuple[float, float]:
     """The seconds and the peak megabytes of a new process."""
-    report = "; print(*[line.split()[1] for line in open('/proc/self/status') if 'VmHWM' in line])"
-    before = sum(os.times()[2:4])
-    peak = subprocess.check_output([sys.executable, "-c", program + report])
-    return sum(os.times()[2:4]) - before, int(peak) / 1024
+    report = (
+        "; import time; print(time.process_time(), "
+        "*[line.split()[1] for line in open('/proc/self/status') if 'VmHWM' in line])"
+    )
+    seconds, peak = subprocess.check_output([sys.executable, "-c", program + report]).split()
+    return float(seconds), int(peak) / 1024
 
 
 def main() -> None:
