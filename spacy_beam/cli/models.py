@@ -1,5 +1,6 @@
 """Loads the pipeline that a command's MODEL or --lang names."""
 
+import hashlib
 import sys
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
@@ -82,6 +83,15 @@ def blank(language: str) -> Language:
         ) from error
     nlp.add_pipe("sentencizer")
     return _without_length_limit(nlp)
+
+
+def digest(nlp: Language) -> str:
+    """Of the names and contents of a loaded pipeline's files, wherever its folder is."""
+    folder, whole = Path(nlp.path or ""), hashlib.sha256()
+    for name in sorted(file.relative_to(folder).as_posix() for file in folder.rglob("*")):
+        if (folder / name).is_file() and "__pycache__" not in name:
+            whole.update(name.encode() + hashlib.sha256((folder / name).read_bytes()).digest())
+    return whole.hexdigest()
 
 
 def _without_length_limit(nlp: Language) -> Language:

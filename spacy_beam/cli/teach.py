@@ -193,14 +193,13 @@ def _use_threads(threads: int | None) -> None:
 def _pipeline(options: Namespace) -> tuple[silver.Teacher, str, str]:
     """A spaCy pipeline as the teacher, the format to write, and a digest of its weights."""
     from . import analysis, models
-    from .annotate.worker import _digest
 
     trees = options.format == "brackets"
     nlp = models.load(options.teacher, threads=options.threads, arcs=not trees, trees=trees)
     name = "the spaCy pipeline {lang}_{name} {version}".format_map(nlp.meta)
     words, text = partial(analysis.analyse_words, nlp), partial(analysis.analyse_text, nlp)
     teacher = silver.Teacher(f"{name} ({Path(options.teacher).resolve().name})", words, text)
-    return teacher, options.format or "conllu", _digest(Path(nlp.path or ""))
+    return teacher, options.format or "conllu", models.digest(nlp)
 
 
 class _Job:

@@ -7,7 +7,7 @@ they leave empty, function tags and indices are cut off, and X over X becomes on
 import re
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import lru_cache
 from itertools import accumulate, chain
 from pathlib import Path
@@ -23,7 +23,7 @@ from . import docs
 from .faults import Fault, parse_each
 from .files import Input, open_inputs
 from .phrases import EXTENSIONS, MARKUP
-from .sentence import BLANK, NO_SPACE, Sentence, Word
+from .sentence import BLANK, NO_SPACE, TREE_COMMENT, Sentence, Word
 
 MAX_DEPTH = 1000
 
@@ -77,6 +77,20 @@ def stream_sentences(source: Input) -> Iterator[Sentence]:
         if unspaced is None and found:
             unspaced = is_unspaced([tree for _, tree in found[:_SPACING_SAMPLE]])
         yield from (to_sentence(tree, bool(unspaced)) for _, tree in found)
+
+
+def from_comment(sentence: Sentence) -> Sentence:
+    """The tree of a CoNLL-U sentence's `# constituency`, in place of its other labels.
+
+    Without a valid tree of as many words, the sentence is given back as it is.
+    """
+    found = _read(sentence.comment(TREE_COMMENT) or "", sentence.place or "", skip_invalid=True)
+    if [len(tree.words) for _, tree in found] != [len(sentence.words)]:
+        return sentence
+    [(_, tree)] = found
+    pairs = zip(sentence.words, tree.tags, strict=True)
+    words = [Word(word.form, xpos=tag, misc=word.misc) for word, tag in pairs]
+    return replace(sentence, words=words, tree=tree)
 
 
 def _stretches(source: Input) -> Iterator[tuple[int, str]]:

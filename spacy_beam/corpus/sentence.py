@@ -11,6 +11,8 @@ if TYPE_CHECKING:
 
 BLANK = "_"
 NO_SPACE = "SpaceAfter=No"
+# The key of a CoNLL-U comment with the sentence's brackets, as Stanza writes it.
+TREE_COMMENT = "constituency"
 # How many sentences stand in for a paragraph where a treebank marks none.
 SENTENCES_PER_DOC = 10
 # Thai, Lao, Tibetan, Burmese, Khmer, kana and Han.

@@ -102,6 +102,8 @@ class Silver:
     def _add_file(self, sentences: Iterable[Sentence]) -> None:
         kinds: dict[tuple[Any, ...], int] = {}
         first = len(self.kinds)
+        if self._scheme.head_rules:
+            sentences = map(brackets.from_comment, sentences)
         for group in paragraphs(sentences, self._source.sentences_per_doc):
             for sentence in filter(self._admit, group):
                 self._add(sentence, kinds)

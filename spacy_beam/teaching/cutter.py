@@ -12,7 +12,7 @@ from torch.nn.functional import binary_cross_entropy_with_logits
 from ..corpus.sentence import Sentence
 from .batches import by_length, windows
 from .boundaries import MARKS, SENTENCE, WORD, from_marks, fused_tokens, to_marks
-from .encoder import Encoder, plain
+from .encoder import Encoder, Reading, plain
 
 _WIDTH = 128
 _CODES = 2**13  # Characters whose codes differ by this share a vector.
@@ -51,12 +51,11 @@ class Cutter(nn.Module):
         inner_spaces = sum(spaced) > _INNER_SPACES * len(spaced)
         return {"fused": fused_tokens(sentences), "inner_spaces": inner_spaces}
 
-    def loss(self, encoder: Encoder, paragraphs: Sequence[Sequence[Sentence]]) -> Tensor:
-        texts, marks = zip(*map(to_marks, paragraphs), strict=True)
-        gold = torch.from_numpy(np.concatenate(marks)).float()
+    def loss(self, reading: Reading, paragraphs: Sequence[Sequence[Sentence]]) -> Tensor:
+        gold = torch.from_numpy(np.concatenate([to_marks(each)[1] for each in paragraphs])).float()
         weights = gold[:, [WORD] * len(MARKS)]  # Only where a word starts can anything else.
         weights[:, WORD] = 1
-        scores = torch.cat(self._score(encoder, texts))
+        scores = torch.cat(self._score(reading))
         return binary_cross_entropy_with_logits(scores, gold, weights, reduction="sum")
 
     def cut(
@@ -66,15 +65,24 @@ class Cutter(nn.Module):
         marks = [np.zeros((len(text), len(MARKS)), bool) for text in texts]
         views = [(n, v) for n, text in enumerate(texts) for v in windows(0, len(text), _AT_ONCE)]
         for batch in by_length(views, lambda each: each[1].width, _AT_ONCE):
-            scores = self._score(encoder, [texts[n][view.left : view.right] for n, view in batch])
+            seen = [texts[n][view.left : view.right] for n, view in batch]
+            scores = self._score(encoder.characters(seen))
             for (n, (left, start, end, _)), rows in zip(batch, scores, strict=True):
                 marks[n][start:end] = rows[start - left : end - left] > 0
                 marks[n][start:end, SENTENCE] &= not whole[n]
         pairs = zip(texts, marks, strict=True)
         return [from_marks(*pair, self.fused, self.inner_spaces) for pair in pairs]
 
-    def _score(self, encoder: Encoder, texts: Sequence[str]) -> list[Tensor]:
-        states, rows = encoder.characters(texts)
+    def cut_sentences(self, reading: Reading) -> list[list[Sentence]]:
+        """As `cut`, for texts that have been read and are one sentence each."""
+        marks = [rows.numpy() > 0 for rows in self._score(reading)]
+        for rows in marks:
+            rows[:, SENTENCE] = False
+        pairs = zip(reading.texts, marks, strict=True)
+        return [from_marks(*pair, {}, self.inner_spaces) for pair in pairs]
+
+    def _score(self, reading: Reading) -> list[Tensor]:
+        texts, states, rows = reading
         characters = plain("".join(texts))
         codes = torch.tensor([ord(each) % _CODES for each in characters])
         kinds = torch.tensor([_KINDS.get(unicodedata.category(each), 0) for each in characters])

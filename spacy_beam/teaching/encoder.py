@@ -1,9 +1,10 @@
 """A Hugging Face encoder that gives a vector for each word or each character, at any length."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from functools import lru_cache
 from itertools import accumulate, chain, pairwise
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 import torch
@@ -31,6 +32,22 @@ _PLAIN = str.maketrans("“”‘’。\u3000\xa0", "\"\"''.  ") | {
 def plain(text: str) -> str:
     """The text with ASCII for curly and full-width characters. Offsets stay as they were."""
     return text.translate(_PLAIN)
+
+
+class Reading(NamedTuple):
+    """Some texts, a state for each of their pieces, and the row of each character's state."""
+
+    texts: Sequence[str]
+    states: Tensor
+    rows: Tensor
+
+    def words(self, forms: Iterable[str]) -> Tensor:
+        """A row for each word, from its first character and its last. They spell the texts."""
+        solid = self.rows[torch.tensor([not each.isspace() for each in "".join(self.texts)])]
+        sizes = (len("".join(form.split())) for form in forms)
+        edges = torch.tensor([0, *accumulate(sizes)])
+        rows = torch.cat([solid, self.rows[-1:]])  # The last word may be white space alone.
+        return (self.states[rows[edges[:-1]]] + self.states[rows[edges[1:] - 1]]) / 2
 
 
 class Encoder(nn.Module):
@@ -111,8 +128,7 @@ class Encoder(nn.Module):
         states = self._run([list(chain.from_iterable(each)) for each in pieces], edges[:-1])
         return (states[edges[:-1]] + states[edges[1:] - 1]) / 2
 
-    def characters(self, texts: Sequence[str]) -> tuple[Tensor, Tensor]:
-        """A row for each piece of each text, and the number of each character's row."""
+    def characters(self, texts: Sequence[str]) -> Reading:
         rows: list[list[int]] = []
         owners, before = [], 0
         for text in texts:
@@ -121,7 +137,8 @@ class Encoder(nn.Module):
             owners.append(before + np.searchsorted(starts, np.arange(len(text)), side="right"))
             rows.append(cut.ids or [self._blank])
             before += len(rows[-1])
-        return self._run(rows, torch.arange(0)), torch.from_numpy(np.concatenate(owners))
+        states = self._run(rows, torch.arange(0))
+        return Reading(texts, states, torch.from_numpy(np.concatenate(owners)))
 
     def _cut_word(self, word: str) -> list[int]:
         cut = self.tokenizer.encode(" " + plain(word), add_special_tokens=False)

@@ -36,28 +36,36 @@ class Tags(nn.Module):
     def __init__(self, size: int, combinations: list[list[str]]) -> None:
         super().__init__()
         self.combinations = combinations
-        self._numbers = {tuple(each): number for number, each in enumerate(combinations)}
+        self._whole = set(map(tuple, combinations))
         columns = [np.unique(each, return_inverse=True) for each in zip(*combinations, strict=True)]
+        self._numbers = [{name: n for n, name in enumerate(names)} for names, _ in columns]
         self._parts = [torch.from_numpy(parts) for _, parts in columns]
         self.columns = nn.ModuleList(_scorer(size, len(names)) for names, _ in columns)
 
     @staticmethod
     def survey(sentences: Sequence[Sentence]) -> Survey:
+        """Where some words have UPOS, those without it (as in brackets) give no combinations."""
         found = set(map(_tags, _words(sentences))) - {(BLANK,) * 3}
+        found = {each for each in found if each[0] != BLANK} or found
         return {"combinations": sorted(map(list, found))} if found else None
 
     def loss(self, vectors: Tensor, sentences: Sequence[Sentence]) -> Tensor:
-        gold = torch.tensor([self._numbers.get(_tags(w), _UNKNOWN) for w in _words(sentences)])
-        known = gold != _UNKNOWN
-        columns = zip(self.columns, self._parts, strict=True)
-        losses = [_loss(score(vectors[known]), parts[gold[known]]) for score, parts in columns]
-        return torch.stack(losses).sum()
+        gold = torch.tensor([self._gold(_tags(word)) for word in _words(sentences)])
+        columns = zip(self.columns, gold.T, strict=True)
+        return torch.stack([_loss(score(vectors), tags) for score, tags in columns]).sum()
 
     def annotate(self, vectors: Tensor, sentences: Sequence[Sentence]) -> None:
         columns = zip(self.columns, self._parts, strict=True)
         scores = torch.stack([score(vectors)[:, parts] for score, parts in columns]).sum(0)
         for word, best in zip(_words(sentences), scores.argmax(1).tolist(), strict=True):
             word.upos, word.xpos, word.feats = self.combinations[best]
+
+    def _gold(self, tags: tuple[str, ...]) -> list[int]:
+        """A blank is something to learn only as part of a combination."""
+        return [
+            numbers.get(tag, _UNKNOWN) if tag != BLANK or tags in self._whole else _UNKNOWN
+            for tag, numbers in zip(tags, self._numbers, strict=True)
+        ]
 
 
 class Arcs(nn.Module):

@@ -12,6 +12,7 @@ from ..corpus.sentence import (
     BLANK,
     NO_SPACE,
     SENTENCES_PER_DOC,
+    TREE_COMMENT,
     Multiword,
     Sentence,
     Word,
@@ -115,6 +116,8 @@ def to_bytes(sentences: Sequence[Sentence], format: str, teacher: str, shard: in
     for number, sentence in enumerate(sentences, 1):
         paragraph = ["# newpar"] * sentence.starts_paragraph
         sentence.comments = [*paragraph, f"# sent_id = {shard}-{number}", mark]
+        if sentence.tree:
+            sentence.comments.append(f"# {TREE_COMMENT} = {sentence.tree}")
     formats.FORMATS[format].write(sentences, stream)
     return stream.getvalue()
 

@@ -26,8 +26,8 @@ _HEAD_RATE = 2e-3
 _WARM_UP = 0.08  # The share of the steps over which the rates rise. Then they fall to nothing.
 # By default: the epochs that come to so many steps, within these bounds.
 _ENOUGH_STEPS, _FEWEST_EPOCHS, _MOST_EPOCHS = 1500, 3, 30
-# Where spaces show most boundaries, an epoch reads only one paragraph in so many as raw text.
-_RAW_EVERY = 3
+# Where spaces or the other steps show the words, only one paragraph in so many is read raw.
+_RAW_EVERY = 6
 _GLIMPSE = 200  # Dev sentences that are scored between epochs.
 _SECONDS_BETWEEN_CHECKPOINTS = 300
 _MOMENTS = ("step", "exp_avg", "exp_avg_sq")
@@ -54,10 +54,8 @@ def train(
     if too_long := len(treebank) - len(sentences):
         say(f"Sentences left out of training, with over {LONGEST_SENTENCE} words: {too_long:,}.")
     torch.manual_seed(recipe["seed"])
-    encoder, heads = (
-        Encoder.pretrained(recipe["encoder"], recipe["layers"]),
-        Network.survey(sentences),
-    )
+    encoder = Encoder.pretrained(recipe["encoder"], recipe["layers"])
+    heads = Network.survey(encoder, sentences)
     network = Network(encoder, heads)
     source = Path(recipe["encoder"]).resolve()
     base = source.name if source.is_dir() else recipe["encoder"]
@@ -98,9 +96,9 @@ def _plan(network: Network, sentences: list[Sentence], epochs: int | None, seed:
     texts = list(paragraphs(sentences, SENTENCES_PER_DOC))
     shuffle(texts)
     unspaced = is_unspaced(word.form for sentence in sentences for word in sentence.words)
-    every = 1 if unspaced or not network.heads else min(_RAW_EVERY, len(texts))
+    needs_all = (unspaced and not network.one_pass) or not network.heads
+    every = 1 if needs_all else min(_RAW_EVERY, len(texts))
     labelled = sentences.copy() if network.heads else []
-    cut = partial(network.cutter.loss, network.encoder)
 
     def text_length(paragraph: list[Sentence]) -> int:
         return network.encoder.length(join_text(paragraph))
@@ -112,7 +110,7 @@ def _plan(network: Network, sentences: list[Sentence], epochs: int | None, seed:
         shuffle(raw)
         losses = [
             *(partial(network.loss, b) for b in by_length(labelled, network.length, _BATCH_PIECES)),
-            *(partial(cut, batch) for batch in by_length(raw, text_length, _BATCH_PIECES)),
+            *(partial(network.text_loss, b) for b in by_length(raw, text_length, _BATCH_PIECES)),
         ]
         shuffle(losses)
         steps += (Step(epoch, loss) for loss in losses)

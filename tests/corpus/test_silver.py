@@ -153,6 +153,22 @@ def test_invalid_sentences_and_foreign_trees_are_left_out(write, caplog, monkeyp
     assert "ZP (1)" in caplog.text
 
 
+def test_brackets_in_a_comment_serve_a_treebank_of_brackets_and_no_other(write):
+    tree = "(S (NP (NNS Gulls)) (VP (VBP eat) (NP (NN fish)) (ADVP (RB daily))))"
+    path = write("silver.conllu", f"# constituency = (ROOT {tree})\n{conllu(GOLD)}")
+    found = read(TREES, path)
+    assert list(found.paragraphs[0].trees()) == brackets.from_string(tree)
+    found = read(TRAIN, path)
+    assert not found.paragraphs[0].has_trees and column(found, attrs.DEP)[0] == "nsubj"
+
+
+@pytest.mark.parametrize("tree", ["(S (NNS Gulls)", "(NP (NNS Gulls))", "", "Gulls"])
+def test_brackets_in_a_comment_that_are_not_the_sentences_are_passed_over(write, tree):
+    found = read(TREES, write("silver.conllu", f"# constituency = {tree}\n{conllu(GOLD)}"))
+    assert not found.paragraphs[0].has_trees
+    assert column(found, attrs.TAG) == ["NNS", "VBP", "NN", "RB"]
+
+
 def test_bad_input_is_refused_with_a_fix(write):
     with pytest.raises(InputError, match=r"Silver data: .*raw text.*--paths.silver"):
         read(TRAIN, write("raw.txt", "This text has no labels yet.\n"))

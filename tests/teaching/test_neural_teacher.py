@@ -144,12 +144,40 @@ def test_brackets_with_unary_chains_and_no_root(teach, tiny):
     assert Path("silver/part-000000.brackets").read_text().startswith("# annotation = model-lab")
 
 
-def test_chinese_gets_words_sentences_and_tags(teach):
-    Path("gold.pos").write_text(TAGGED, encoding="utf-8")
-    options = recipe(save_encoder("bert", "bert"), "gold.pos")
-    found, _ = label(teach, "teacher", "我们看书。朋友在北京工作。", *options)
-    tagged = [" ".join(f"{word.form}/{word.xpos}" for word in each.words) for each in found]
-    assert tagged == TAGGED.splitlines() and found[0].text == "我们看书。"
+def test_one_teacher_of_two_treebanks_gives_each_sentence_both_kinds_of_tree(teach, tiny):
+    Path("gold.conllu").write_text(ENGLISH)
+    Path("gold.ptb").write_text(tree := "(S (NP (NNS dogs)) (VP (VB swim)))")
+    options = *recipe(tiny, "gold.conllu", 80), "--train", "gold.ptb"
+    (found,), _ = label(teach, "teacher", "dogs swim", "-i", "words", *options)
+    assert found.comment("constituency") == tree
+    assert all(word.upos != "_" and word.head is not None for word in found.words)
+
+
+@pytest.fixture(scope="module")
+def chinese(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("chinese")
+    (gold := folder / "gold.pos").write_text(TAGGED, encoding="utf-8")
+    options = recipe(save_encoder(folder / "bert", "bert"), gold, 60)
+    assert main(["teach", str(folder / "teacher"), *options]) == 0
+    return folder / "teacher"
+
+
+def tagged(sentences):
+    return [" ".join(f"{word.form}/{word.xpos}" for word in each.words) for each in sentences]
+
+
+def test_chinese_gets_words_sentences_and_tags(teach, chinese):
+    found, _ = label(teach, chinese, "我们看书。朋友在北京工作。")
+    assert tagged(found) == TAGGED.splitlines() and found[0].text == "我们看书。"
+
+
+def test_chinese_lines_go_through_the_encoder_once(teach, chinese, monkeypatch):
+    texts, characters = [], Encoder.characters
+    monkeypatch.setattr(Encoder, "characters", lambda e, t: texts.extend(t) or characters(e, t))
+    lines = ["朋友在北京工作。", "我们看书。", "看 \u3000a b\u200b"]
+    found, _ = label(teach, chinese, "\n".join(lines), "-i", "lines")
+    assert tagged(found[:2]) == TAGGED.splitlines()[::-1] and sorted(texts) == sorted(lines)
+    assert "".join(word.form for word in found[2].words) == "看ab\u200b"
 
 
 def test_a_run_that_was_stopped_ends_with_the_same_weights(teach, tiny, monkeypatch):
@@ -180,7 +208,8 @@ def test_a_run_that_was_stopped_ends_with_the_same_weights(teach, tiny, monkeypa
 
 def test_unknown_heads_and_tags_are_not_learned(tiny):
     sentences = read(table("1 Cats _ _ _ _ _ _\n2 swim _ _ _ _ _ _") + ENGLISH)
-    teacher = network.Network(Encoder.pretrained(str(tiny), 1), network.Network.survey(sentences))
+    encoder = Encoder.pretrained(str(tiny), 1)
+    teacher = network.Network(encoder, network.Network.survey(encoder, sentences))
     assert teacher.loss(sentences[:1]) == 0 < teacher.loss(sentences[1:])
 
 

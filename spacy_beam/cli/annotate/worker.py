@@ -1,12 +1,10 @@
 """What a worker does: load the pipeline once, and turn shards of records into bytes."""
 
-import hashlib
 import threading
 import unicodedata
 from collections.abc import Iterator
 from contextlib import nullcontext
 from functools import lru_cache
-from pathlib import Path
 from typing import Any
 
 from spacy.tokens import Doc
@@ -44,7 +42,7 @@ class _Worker:
         self.recipe = recipe
         self.writer = WRITERS[recipe.format]
         self.nlp = models.load(recipe.model, recipe.beam_width, trees=recipe.trees)
-        self.digest = _digest(Path(self.nlp.path or ""))
+        self.digest = models.digest(self.nlp)
         if hasattr(self.nlp.tokenizer, "max_cache_size"):
             self.nlp.tokenizer.max_cache_size = _KEPT_STRINGS
         self.nlp("A pipeline that cannot parse at all must not pass for bad records.")
@@ -110,12 +108,3 @@ def _describe(item: Item, error: Exception) -> str:
     else:
         line, cause = item.record.line, f"{type(error).__name__}: {error}"
     return f"{item.record.source.path}:{line}: {' '.join(cause.split()).rstrip('.')}."
-
-
-def _digest(folder: Path) -> str:
-    """Of the names and contents of a pipeline's files, wherever its folder is."""
-    digest = hashlib.sha256()
-    for name in sorted(file.relative_to(folder).as_posix() for file in folder.rglob("*")):
-        if (folder / name).is_file() and "__pycache__" not in name:
-            digest.update(name.encode() + hashlib.sha256((folder / name).read_bytes()).digest())
-    return digest.hexdigest()
