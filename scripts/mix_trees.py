@@ -2,13 +2,15 @@
 
 CRAFT is gold but all science, and six times the size of GUM, whose trees are a parser's. So GUM is
 mended and counted twice. It is also spread through CRAFT, so that each fold of the tagger's
-jackknifing has seen both. Dev is GUM's, and test is CRAFT's.
+jackknifing has seen both. Dev is GUM's, and test is CRAFT's. The folder `teacher` has GUM once and
+a sample of CRAFT, which is as much as a neural teacher needs.
 """
 
 import random
 import sys
 from argparse import ArgumentParser, Namespace
 from collections.abc import Iterable, Sequence
+from itertools import chain
 from pathlib import Path
 
 from spacy_beam.cli import run_script
@@ -18,6 +20,7 @@ from spacy_beam.trees import Tree
 
 GUM_COPIES = 2
 EVERYDAY_COPIES = 5
+TEACHER_CRAFT_TREES = 600
 _RELATIVE_PRONOUNS = ("WDT", "WP")
 
 
@@ -45,9 +48,11 @@ def _write(trees: Iterable[Tree], path: Path) -> None:
 
 def run(options: Namespace) -> None:
     lot, everyday = random.Random(0), read_trees(options.everyday)
+    craft = [read_trees(file) for file in sorted((options.craft / "train").glob("*"))]
+    gum = [_gum(file) for file in sorted((options.gum / "train").glob("*"))]
     sources = [
-        [read_trees(file) for file in sorted((options.craft / "train").glob("*"))],
-        [_gum(file) * GUM_COPIES for file in sorted((options.gum / "train").glob("*"))],
+        craft,
+        [text * GUM_COPIES for text in gum],
         [lot.sample(everyday, len(everyday)) for _ in range(EVERYDAY_COPIES)],
     ]
     placed = [((n + 0.5) / len(texts), text) for texts in sources for n, text in enumerate(texts)]
@@ -55,6 +60,9 @@ def run(options: Namespace) -> None:
     _write(_gum(options.gum / "dev"), options.folder / "dev")
     _write(read_trees(options.craft / "test"), options.folder / "test")
     _write((tree for _, text in placed for tree in text), options.folder / "train")
+    science = list(chain.from_iterable(craft))
+    sample = lot.sample(science, min(TEACHER_CRAFT_TREES, len(science)))
+    _write(chain(*gum, everyday, sample), options.folder / "teacher")
 
 
 def main(arguments: Sequence[str] | None = None) -> int:

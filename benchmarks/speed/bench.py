@@ -14,7 +14,7 @@ from spacy_beam.corpus.files import write_text
 from spacy_beam.corpus.sentence import Sentence, join_text, paragraphs
 from spacy_beam.corpus.treebank import Reader
 from spacy_beam.errors import InputError
-from spacy_beam.trees.spacing import natural_spaces
+from spacy_beam.trees.spacing import as_typed
 
 from . import peer_models, timing
 from .peer_models import Trained
@@ -90,7 +90,9 @@ class Bench:
             lines = file.read_text(encoding="utf-8").split("\n")
             rows = [words for line in lines if (words := line.partition("\t")[0].split())]
             for group in timing.split(rows, len(rows) // _SENTENCES_PER_PARAGRAPH):
-                yield Text(" ".join(map(_as_typed, group)), sum(map(len, group)))
+                # Its tokenization is undone, or a tokenizer would be spared most of its work.
+                text = " ".join(as_typed(words, hyphen="-") for words in group)
+                yield Text(text, sum(map(len, group)))
 
     def _treebanks(self) -> Iterator[Text]:
         for file in chain(
@@ -148,13 +150,3 @@ class Bench:
 
 def sentences(path: Path) -> list[Sentence]:
     return list(chain(*Reader().sentences(path)))
-
-
-def _as_typed(words: Sequence[str]) -> str:
-    """Undo wiki-split's tokenization, which would spare a tokenizer most of its work."""
-    quotes = [i for i, word in enumerate(words) if word == "''"]
-    marks = {i: "''" if n % 2 else "``" for n, i in enumerate(quotes)}
-    tags = [marks.get(i, "HYPH" if word == "-" else "") for i, word in enumerate(words)]
-    forms = ['"' if word == "''" else word for word in words]
-    spaces = natural_spaces(forms, tags, unspaced=False)
-    return "".join(form + " " * space for form, space in zip(forms, spaces, strict=True))

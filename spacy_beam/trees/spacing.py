@@ -37,6 +37,16 @@ def natural_spaces(words: Sequence[str], tags: Sequence[str], unspaced: bool) ->
     return [*spaces, False] if words else []
 
 
+def as_typed(words: Sequence[str], hyphen: str | None = None) -> str:
+    """The text of words that have no tags. Quotation marks open and close in turn."""
+    quotes = [i for i, word in enumerate(words) if word in ('"', "''")]
+    marks = {i: _QUOTE_TAGS[n % 2 or i == len(words) - 1] for n, i in enumerate(quotes)}
+    tags = [marks.get(i, "HYPH" if word == hyphen else "") for i, word in enumerate(words)]
+    forms = ['"' if i in marks else word for i, word in enumerate(words)]
+    spaces = natural_spaces(forms, tags, unspaced=False)
+    return "".join(form + " " * space for form, space in zip(forms, spaces, strict=True))
+
+
 def _is_latin(char: str) -> bool:
     return char.isascii() and char.isalpha()
 

@@ -1,0 +1,62 @@
+import json
+import zipfile
+
+import pytest
+from gather_text import main
+from tree_samples import GO, READS
+
+from spacy_beam.corpus.treebank import Reader
+
+
+@pytest.fixture
+def gather(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+    def gather(*arguments):
+        assert main([*arguments, "text/out"]) == 0
+        [file] = (tmp_path / "text").iterdir()
+        return file
+
+    return gather
+
+
+def sentences(file):
+    return [each for part in Reader().read([file]) for each in part.sentences]
+
+
+def test_masc_is_mended_and_loses_its_tags_and_the_wall_street_journal(gather):
+    with zipfile.ZipFile("masc.zip", "w") as archive:
+        archive.writestr("masc/categories.txt", "written/a.txt letters")
+        archive.writestr("masc/written/wsj_0001.txt", "Shares_NNS fell_VBD")
+        lines = "(_( E-_NN mail_NN a_b_NN ._.\n)_) Ring_VB 555_CD -_: 0142_CD !_.\n!_.\n"
+        archive.writestr("masc/written/a.txt", lines)
+    found = sentences(gather("masc", "masc.zip"))
+    assert [each.text for each in found] == ["(E-mail a_b.)", "Ring 555-0142!!"]
+    assert [word.form for word in found[1].words] == ["Ring", "555-0142", "!!"]
+    assert [each.starts_paragraph for each in found] == [True, False]
+    assert {word.xpos for each in found for word in each.words} == {"_"}
+
+
+def test_wiki_split_gives_its_first_column_once(gather, tmp_path):
+    (tmp_path / "a.tsv").write_text("The '' Gull '' is well - known .\tIt is known .\n" * 2)
+    [found] = sentences(gather("wiki-split", "a.tsv"))
+    assert found.text == 'The "Gull" is well-known.'
+
+
+def test_a_sample_stops_at_its_size(gather, tmp_path):
+    (tmp_path / "a.ptb").write_text(f"{READS}\n{GO}\n")
+    assert len(sentences(gather("trees", "a.ptb"))) == 2
+    assert len(sentences(gather("--characters", "1", "trees", "a.ptb"))) == 1
+
+
+def test_chinese_passages_become_whole_sentences_of_moderate_length(gather, tmp_path):
+    context = "他说：“好。”" + "很" * 200 + "长。你来吗？标题"
+    (tmp_path / "a.json").write_text(json.dumps({"data": [{"paragraphs": [{"context": context}]}]}))
+    assert gather("squad", "a.json").read_text("utf-8") == "他说：“好。”\n你来吗？\n"
+
+
+@pytest.mark.parametrize("kind", ["masc", "squad"])
+def test_another_kind_of_file_is_refused(kind, tmp_path, capsys):
+    (file := tmp_path / "a.json").write_text("[]")
+    assert main([kind, str(file), str(tmp_path / "out")]) == 1
+    assert f"there is no {kind} text in it" in capsys.readouterr().err
