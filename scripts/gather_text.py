@@ -15,6 +15,7 @@ from itertools import takewhile
 from pathlib import Path
 
 import spacy
+from spacy.util import minibatch
 
 from spacy_beam.cli import run_script
 from spacy_beam.corpus import conllu, phrases
@@ -29,6 +30,7 @@ Paragraph = list[str]  # Its sentences.
 
 # Characters. Longer "sentences" are mostly lists, which cost a teacher much and teach little.
 LONGEST_ENGLISH, LONGEST_CHINESE = 400, 120
+_PARAGRAPH = 5  # Sentences, where a source marks no paragraphs.
 _CHINESE_SENTENCE = re.compile(r"[^。！？\n]+[。！？]+[」』”’）]*")
 _CLOSING = frozenset(")]”.!?")
 # MASC's tokenizer parted these.
@@ -56,13 +58,14 @@ def masc(path: Path) -> Iterator[Paragraph]:
 
 def wiki_split(path: Path) -> Iterator[Paragraph]:
     for file in find(path, [".tsv"]):
-        for line in read_text(file).split("\n"):
-            yield [as_typed(line.partition("\t")[0].split(), hyphen="-")]
+        rows = (line.partition("\t")[0].split() for line in read_text(file).split("\n"))
+        yield from minibatch((as_typed(words, hyphen="-") for words in rows), _PARAGRAPH)
 
 
 def trees(path: Path) -> Iterator[Paragraph]:
     for file in find(path, phrases.EXTENSIONS):
-        yield from ([each.text] for part in Reader().read([file]) for each in part.sentences)
+        texts = (each.text for part in Reader().read([file]) for each in part.sentences)
+        yield from minibatch(texts, _PARAGRAPH)
 
 
 def squad(path: Path) -> Iterator[Paragraph]:

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 from functools import lru_cache
 from itertools import accumulate, chain, pairwise
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import torch
@@ -80,19 +80,19 @@ class Encoder(nn.Module):
 
     @classmethod
     def pretrained(cls, name: str, layers: int | None) -> "Encoder":
-        """From the hub or a folder, with its first `layers` only."""
+        """From a folder, or the hub's `NAME` or `NAME@REVISION`, with its first `layers` only."""
+        source, _, revision = (name, "", "") if Path(name).exists() else name.partition("@")
+        how: dict[str, Any] = {"revision": revision or "main", "trust_remote_code": False}
         transformers.logging.set_verbosity_error()  # It would list every weight that is left out.
         transformers.logging.disable_progress_bar()
         try:
-            config = transformers.AutoConfig.from_pretrained(name, trust_remote_code=False)
+            config = transformers.AutoConfig.from_pretrained(source, **how)
             if config.is_encoder_decoder:
                 raise ValueError("It has a decoder too.")
             depth = config.num_hidden_layers
             config.num_hidden_layers = min(layers or depth, depth)
-            tokenizer = transformers.AutoTokenizer.from_pretrained(name, trust_remote_code=False)
-            model = transformers.AutoModel.from_pretrained(
-                name, config=config, trust_remote_code=False
-            )
+            tokenizer = transformers.AutoTokenizer.from_pretrained(source, **how)
+            model = transformers.AutoModel.from_pretrained(source, config=config, **how)
             encoder = cls(model.float(), tokenizer.backend_tokenizer)
         except Exception as error:  # The hub, the files and the model may each fail in any way.
             raise SettingError(

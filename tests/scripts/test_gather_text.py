@@ -3,7 +3,6 @@ import zipfile
 
 import pytest
 from gather_text import main
-from tree_samples import GO, READS
 
 from spacy_beam.corpus.treebank import Reader
 
@@ -44,9 +43,9 @@ def test_wiki_split_gives_its_first_column_once(gather, tmp_path):
 
 
 def test_a_sample_stops_at_its_size(gather, tmp_path):
-    (tmp_path / "a.ptb").write_text(f"{READS}\n{GO}\n")
-    assert len(sentences(gather("trees", "a.ptb"))) == 2
-    assert len(sentences(gather("--characters", "1", "trees", "a.ptb"))) == 1
+    (tmp_path / "a.ptb").write_text("".join(f"(NP (NN Page) (CD {n}))" for n in range(20)))
+    assert len(sentences(gather("trees", "a.ptb"))) == 20
+    assert len(sentences(gather("--characters", "40", "trees", "a.ptb"))) == 10
 
 
 def test_chinese_passages_become_whole_sentences_of_moderate_length(gather, tmp_path):

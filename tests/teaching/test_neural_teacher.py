@@ -206,6 +206,22 @@ def test_a_run_that_was_stopped_ends_with_the_same_weights(teach, tiny, monkeypa
     assert "Training" not in teach("broken", *options)[2]
 
 
+def test_a_revision_is_asked_of_the_hub_and_a_folder_may_have_an_at_sign(
+    tiny, tmp_path, monkeypatch
+):
+    assert Encoder.pretrained(str(shutil.copytree(tiny, tmp_path / "a@b")), None).layers == 2
+    asked = []
+    for kind in transformers.AutoConfig, transformers.AutoTokenizer, transformers.AutoModel:
+
+        def load(name, *, revision=None, own=kind.from_pretrained, **settings):
+            asked.append((name, revision))
+            return own(tiny, **settings)
+
+        monkeypatch.setattr(kind, "from_pretrained", load)
+    Encoder.pretrained("lab/tiny@1a2b", None)
+    assert asked.count(("lab/tiny", "1a2b")) == 3
+
+
 def test_unknown_heads_and_tags_are_not_learned(tiny):
     sentences = read(table("1 Cats _ _ _ _ _ _\n2 swim _ _ _ _ _ _") + ENGLISH)
     encoder = Encoder.pretrained(str(tiny), 1)
