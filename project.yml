@@ -13,6 +13,12 @@ vars:
   ewt: "https://raw.githubusercontent.com/UniversalDependencies/UD_English-EWT/r2.16"
   szeged: "https://raw.githubusercontent.com/UniversalDependencies/UD_Hungarian-Szeged/r2.17"
   wiki: "https://raw.githubusercontent.com/google-research-datasets/wiki-split/80f5bddf42d1a68201b7b107ee4b8d86d82e9fde"
+  masc: "https://raw.githubusercontent.com/nltk/nltk_data/5db857e6f7df11eabb5e5665836db9ec8df07e28/packages/corpora"
+  drcd: "https://raw.githubusercontent.com/DRCKnowledgeTeam/DRCD/b944790de5af02c5fbb7cd9cb1473d27d169eebf"
+  cmrc: "https://raw.githubusercontent.com/ymcui/cmrc2018/c0eb1b6ba219847457e6af3180da722bbeb656af/squad-style-data"
+  # The teachers' encoders: a name and a revision on the Hugging Face hub, or a local folder.
+  english_encoder: "FacebookAI/roberta-base@e2da8e2f811d1448a5b465c236feacd80ffbac7b"
+  chinese_encoder: "google-bert/bert-base-multilingual-cased@3f076fdb1ab68d5b2880cb87a0886f315b8146f8"
   # Your own copy of a corpus that cannot be downloaded.
   path: ""
   # Configs to run in place of an experiment's own, and settings such as "training.max_steps=50".
@@ -32,7 +38,7 @@ vars:
   tag: "r2.16"
   # Where those files are: a URL, or a local folder.
   source: "https://raw.githubusercontent.com/UniversalDependencies/${vars.treebank}/${vars.tag}"
-  # A file of configs/, without .cfg. `en` makes the bundled English pipeline.
+  # A file of configs/, without .cfg. `en` adds English word clusters.
   config: "ud"
   # The name and version of the package, and what to build: none (a folder for pip), sdist or wheel.
   name: "beam"
@@ -41,14 +47,19 @@ vars:
 
   # Shorthand for the commands below.
   experiment: "python scripts/experiment.py --only '${vars.configs}' --settings '${vars.settings}'"
+  gather: "python scripts/gather_text.py"
+  teach: "python -m spacy_beam teach"
 
 workflows:
   all: [train-sample, evaluate-sample]
   ud: [fetch, train, evaluate, package]
   chinese: [prepare-gsdsimp, run-gsdsimp]
-  chinese-bundled: [prepare-gsd, run-gsd]
+  gsd: [prepare-gsd, run-gsd]
   craft: [prepare-craft, run-craft]
-  trees-bundled: [prepare-craft, prepare-gum, run-craft-gum]
+  craft-gum: [prepare-craft, prepare-gum, mix-trees, run-craft-gum]
+  english-bundled: [prepare-ewt, prepare-craft, prepare-gum, mix-trees, teach-english, learn-english]
+  trees-bundled: [prepare-ewt, prepare-craft, prepare-gum, mix-trees, teach-english, learn-trees]
+  chinese-bundled: [prepare-gsd, teach-chinese, learn-chinese]
   algorithms: [prepare-algorithms, run-algorithms]
   benchmark: [prepare-benchmark, run-benchmark]
   ctb: [ctb-segmentation, ctb-tagging, ctb-dependencies, ctb-constituents]
@@ -135,7 +146,7 @@ commands:
       - python scripts/split.py named treebanks/UD_Chinese-GSD-r1.4 corpora/gsd
 
   - name: run-gsd
-    help: "Train and score the bundled Chinese pipeline and segmenter."
+    help: "Train and score the Chinese pipeline, and a segmenter with a lexicon."
     script:
       - ${vars.experiment} gsd zh --lang zh --from sentences text words
       - >-
@@ -160,10 +171,14 @@ commands:
       - python scripts/fetch.py '${vars.gum}' treebanks/GUM-V11.1.0
       - python scripts/split.py gum treebanks/GUM-V11.1.0 corpora/gum
 
-  - name: run-craft-gum
-    help: "Train the bundled constituent parser, and score it on CRAFT."
+  - name: mix-trees
+    help: "Make one treebank of CRAFT, GUM and our everyday sentences."
     script:
       - python scripts/mix_trees.py corpora/craft corpora/gum assets/everyday.ptb corpora/english-trees
+
+  - name: run-craft-gum
+    help: "Train the constituent parser on that, and score it on CRAFT."
+    script:
       - ${vars.experiment} english-trees en-con --lang en --from tags words
 
   - name: prepare-algorithms
@@ -203,6 +218,64 @@ commands:
       - >-
         python -m benchmarks.speed --only ${vars.cases}
         --spacy-model '${vars.spacy_model}' --spacy-minutes '${vars.spacy_minutes}'
+
+  # The bundled weights. Teachers need the extra `teach`, and go on from where they were stopped.
+
+  - name: prepare-ewt
+    help: "Fetch UD English EWT."
+    script:
+      - python scripts/fetch.py '${vars.ewt}' treebanks/UD_English-EWT-r2.16
+      - python scripts/split.py named treebanks/UD_English-EWT-r2.16 corpora/ewt
+
+  - name: teach-english
+    help: "Train a teacher of dependencies and brackets, and have it label 900,000 words."
+    script:
+      - python scripts/fetch.py '${vars.masc}' treebanks/masc
+      - python scripts/fetch.py '${vars.wiki}' treebanks/wiki-split
+      - ${vars.gather} masc treebanks/masc/masc_tagged.zip corpora/text/en/masc
+      - ${vars.gather} wiki-split treebanks/wiki-split corpora/text/en/wiki --characters 1000000
+      - ${vars.gather} trees corpora/gum/train corpora/text/en/gum
+      - ${vars.gather} trees corpora/craft/train corpora/text/en/craft --characters 350000
+      - >-
+        ${vars.teach} training/teacher-en --encoder '${vars.english_encoder}' --layers 6 --epochs 2
+        --train corpora/ewt/train/en_ewt-ud-train.conllu --train corpora/english-trees/teacher
+        --dev corpora/ewt/dev
+      - ${vars.teach} training/teacher-en corpora/text/en/masc.conllu -o corpora/silver/en/masc
+      - ${vars.teach} training/teacher-en corpora/text/en/wiki.conllu -o corpora/silver/en/wiki
+      - ${vars.teach} training/teacher-en corpora/text/en/gum.conllu -o corpora/silver/en/gum
+      - ${vars.teach} training/teacher-en corpora/text/en/craft.conllu -o corpora/silver/en/craft
+
+  - name: learn-english
+    help: "Train and score the bundled English splitter, tagger and dependency parser."
+    script:
+      - ${vars.experiment} ewt bundled/en --lang en --from text words
+
+  - name: learn-trees
+    help: "Train the bundled constituent parser, and score it on CRAFT."
+    script:
+      - ${vars.experiment} english-trees bundled/en-con --lang en --from words
+
+  - name: teach-chinese
+    help: "Train a teacher of words, tags and dependencies, and have it label 1,150,000 characters."
+    script:
+      - python scripts/fetch.py '${vars.drcd}' treebanks/DRCD
+      - python scripts/fetch.py '${vars.cmrc}' treebanks/cmrc2018
+      - >-
+        python scripts/fetch.py '${vars.gsdsimp}' treebanks/UD_Chinese-GSDSimp-r2.16
+        zh_gsdsimp-ud-dev.conllu zh_gsdsimp-ud-test.conllu
+      - ${vars.gather} squad treebanks/DRCD corpora/text/zh/drcd
+      - ${vars.gather} squad treebanks/cmrc2018 corpora/text/zh/cmrc --characters 300000
+      - >-
+        ${vars.teach} training/teacher-zh --encoder '${vars.chinese_encoder}' --layers 4 --epochs 3
+        --learning-rate 0.0002 --train corpora/gsd/train/zh-ud-train.conllu --dev corpora/gsd/dev
+      - ${vars.teach} training/teacher-zh corpora/text/zh/drcd.txt -i lines -o corpora/silver/zh/drcd
+      - ${vars.teach} training/teacher-zh corpora/text/zh/cmrc.txt -i lines -o corpora/silver/zh/cmrc
+
+  - name: learn-chinese
+    help: "Train and score the bundled Chinese pipeline and segmenter."
+    script:
+      - ${vars.experiment} gsd bundled/zh --lang zh --from sentences text words
+      - ${vars.experiment} gsd bundled/seg --lang zh --from sentences
 
   # Your own copy, at `path`. The tables are those of Zhang and Clark 2011.
 
