@@ -22,6 +22,7 @@ from .. import bundled
 from ..corpus.files import whole_folder
 from ..corpus.reader import create_corpus
 from ..engine import storage
+from ..pipeline.english_words import cut_as_treebanks_do
 from ..pipeline.sharing import FILE, share_helpers
 from ..pipeline.token_rules import accept_decomposed_accents, hasten_english, keep_long_runs
 
@@ -40,6 +41,8 @@ def bundle(trained: Language, folder: Path) -> None:
         pipe = nlp.add_pipe(config.pop("factory"), name, config=config)
         pipe.from_bytes(owner.get_pipe(name).to_bytes())  # type: ignore[attr-defined]
     if isinstance(nlp.tokenizer, Tokenizer):
+        if nlp.lang == "en":
+            cut_as_treebanks_do(nlp.tokenizer)
         accept_decomposed_accents(nlp.tokenizer)
         keep_long_runs(nlp.tokenizer)
         if nlp.lang == "en":

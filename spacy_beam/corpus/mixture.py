@@ -14,6 +14,7 @@ from spacy.language import Language
 from spacy.training import Example
 from spacy.util import dot_to_object
 
+from ..engine.settings import check_choice
 from . import MIXTURE
 from .kept_out import KeptOut
 from .silver import Silver, Source
@@ -23,6 +24,7 @@ from .treebank import Reader
 class Mixture(NamedTuple):
     silver: Silver
     examples: int  # In one epoch.
+    gold_only: tuple[str, ...]  # The components that pass over the silver data.
     table_megabytes: int
 
 
@@ -35,13 +37,17 @@ class MixedCorpus:
     gold: Callable[[Language], Iterable[Example]]
     source: Source
     gold_weight: int
+    gold_only: tuple[str, ...]
     table_megabytes: int
 
     def __call__(self, nlp: Language) -> Iterator[Example]:
+        for name in self.gold_only:
+            check_choice("an item of the corpus's gold_only", name, nlp.component_names)
         examples = list(self.gold(nlp))
         silver = self._silver(nlp, examples)
         if silver.paragraphs:
-            mixture = Mixture(silver, len(examples) * self.gold_weight, self.table_megabytes)
+            epoch = len(examples) * self.gold_weight
+            mixture = Mixture(silver, epoch, self.gold_only, self.table_megabytes)
             for example in examples:
                 example.reference.user_hooks[MIXTURE] = mixture  # type: ignore[assignment]
             examples *= self.gold_weight

@@ -41,6 +41,7 @@ def create_corpus(
     silver: str | Path | list[str | Path] | None = None,
     keep_out: str | Path | list[str | Path] | None = None,
     gold_weight: int = 2,
+    gold_only: list[str] | None = None,
     silver_labels: str = "treebank",
     table_megabytes: int = 600,
 ) -> Callable[[Language], Iterable[Example]]:
@@ -60,6 +61,7 @@ def create_corpus(
     silver: Machine-labelled files to train on as well. The settings below count only with it.
     keep_out: Files whose sentences are dropped from the silver data, as the dev corpus's are.
     gold_weight: How many times an epoch has the gold data. It has the silver data once.
+    gold_only: The names of components that are to learn from the gold data alone.
     silver_labels: Learn only the "treebank"'s labels from the silver data, or "all".
     table_megabytes: The most memory for each table of weights in training.
     """
@@ -84,7 +86,7 @@ def create_corpus(
 
     new_labels = silver_labels == "all"
     source = Source(_listed(silver), _listed(keep_out), reader, sentences_per_doc, new_labels)
-    return MixedCorpus(corpus, source, gold_weight, table_megabytes)
+    return MixedCorpus(corpus, source, gold_weight, tuple(gold_only or ()), table_megabytes)
 
 
 def _listed(path: str | Path | list[str | Path] | None) -> list[str | Path]:

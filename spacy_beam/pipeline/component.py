@@ -168,7 +168,7 @@ class BeamPipe(StoredPipe):
         """The way through the silver data that the examples bring, if they bring any."""
         hooks = (example.reference.user_hooks for example in examples)
         mixture: Any = next((own[MIXTURE] for own in hooks if MIXTURE in own), None)
-        if mixture is None:
+        if mixture is None or self.name in mixture.gold_only:
             return None
         if self._course is None or self._course.mixture != mixture:
             from .lessons import Course

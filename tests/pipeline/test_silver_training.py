@@ -14,6 +14,7 @@ from spacy_beam import bundled
 from spacy_beam.corpus import MIXTURE
 from spacy_beam.corpus.reader import create_corpus
 from spacy_beam.engine.tally import count_bytes
+from spacy_beam.errors import SettingError
 from spacy_beam.pipeline import lessons
 from spacy_beam.tasks.tagger import untagged
 
@@ -93,6 +94,16 @@ def test_the_weight_decides_where_gold_and_silver_disagree(tmp_path):
     for weight, tag in (1, "VB"), (25, "NN"):
         nlp = fit(blank("beam_tag"), gold, silver, gold_weight=weight, silver_labels="all")
         assert nlp("Fish")[0].tag_ == tag
+
+
+def test_a_component_can_be_kept_to_the_gold_data(tmp_path):
+    gold, settings = first_sentence(TRAIN, tmp_path), {"gold_only": ["beam_sent"], "gold_weight": 1}
+    mixed = fit(blank("beam_sent", "beam_tag"), gold, TRAIN, silver_labels="all", **settings)
+    plain = fit(blank("beam_sent"), gold, None)
+    assert mixed.get_pipe("beam_sent").to_bytes() == plain.get_pipe("beam_sent").to_bytes()
+    assert score(mixed, TRAIN, "tag_acc", given="words") > 0.9
+    with pytest.raises(SettingError, match="gold_only is 'beam_sent'. Choose from: beam_tag"):
+        fit(blank("beam_tag"), gold, TRAIN, **settings)
 
 
 def test_an_epoch_has_each_paragraph_once_whatever_the_batches(tmp_path, monkeypatch):
