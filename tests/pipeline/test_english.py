@@ -111,7 +111,7 @@ def test_a_foreign_tag_is_kept_and_does_no_harm(parser):
 
 def test_a_users_tags_are_kept_and_used(nlp):
     order, remark = (
-        nlp(Doc(nlp.vocab, words=["Time", "flies"], tags=tags))
+        nlp(Doc(nlp.vocab, words=["Ship", "orders"], tags=tags))
         for tags in (["VB", "NNS"], ["NN", "VBZ"])
     )
     assert [(t.tag_, t.pos_, t.dep_) for t in order] == [

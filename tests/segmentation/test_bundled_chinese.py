@@ -7,8 +7,8 @@ from spacy.tokens import Doc
 
 import spacy_beam
 
-SIMPLIFIED = "他们喜欢音乐。“你也去吗？！”老师问。我说不去。"
-TRADITIONAL = "他們喜歡音樂。「你也去嗎？！」老師問。我說不去。"
+SIMPLIFIED = "他们研究历史。“你也去吗？！”老师问。我说不去。"
+TRADITIONAL = "他們研究歷史。「你也去嗎？！」老師問。我說不去。"
 
 
 @pytest.fixture(scope="module")
@@ -23,11 +23,11 @@ def analysis(doc):
 def test_a_paragraph(nlp):
     doc = nlp(SIMPLIFIED)
     first, *others = doc.sents
-    assert words(first) == ["他们", "喜欢", "音乐", "。"]
+    assert words(first) == ["他们", "研究", "历史", "。"]
     assert [(t.text, t.dep_) for t in first if t.dep_ in ("nsubj", "ROOT", "obj")] == [
         ("他们", "nsubj"),
-        ("喜欢", "ROOT"),
-        ("音乐", "obj"),
+        ("研究", "ROOT"),
+        ("历史", "obj"),
     ]
     assert [sentence.text for sentence in others] == ["“你也去吗？！”", "老师问。", "我说不去。"]
 
@@ -76,7 +76,7 @@ def test_each_component_works_alone(nlp, factory):
     alone = spacy.blank("zh")
     alone.add_pipe(factory)
     doc = alone(SIMPLIFIED)
-    assert words(doc)[:4] == ["他们", "喜欢", "音乐", "。"]
+    assert words(doc)[:4] == ["他们", "研究", "历史", "。"]
     if factory == "beam_dep":
         assert analysis(doc) == analysis(nlp(SIMPLIFIED))
 

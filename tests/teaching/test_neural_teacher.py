@@ -206,9 +206,7 @@ def test_a_run_that_was_stopped_ends_with_the_same_weights(teach, tiny, monkeypa
     assert "Training" not in teach("broken", *options)[2]
 
 
-def test_a_revision_is_asked_for_but_a_folder_may_have_an_at_sign(
-    tiny, tmp_path, monkeypatch
-):
+def test_a_revision_is_asked_for_but_a_folder_may_have_an_at_sign(tiny, tmp_path, monkeypatch):
     assert Encoder.pretrained(str(shutil.copytree(tiny, tmp_path / "a@b")), None).layers == 2
     asked = []
     for kind in transformers.AutoConfig, transformers.AutoTokenizer, transformers.AutoModel:
