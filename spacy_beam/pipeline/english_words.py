@@ -5,7 +5,7 @@ from typing import Any
 
 from spacy.attrs import ORTH
 
-# `!!!`, `?!` and `-----` are one word each.
+# `!!!`, `?!` and `=====` are one word each.
 _RUN = r"[!?][!?.]+|(?<!\.)\.[!?]+|==+|__+|\*\*+|<<+|>>+|\$\$+|##+|\+\++"
 # These stay on their word, with their hyphen: `e-mail`, `non-profit`.
 _BOUND = "anti bi co counter de e ex inter mid mis multi neo non post pre pro re semi sub un"
