@@ -23,6 +23,7 @@ from . import sharing
 
 Self = TypeVar("Self", bound="StoredPipe")
 _FEATURES = re.compile(r"_?|[^=|]*=[^=|]*(\|[^=|]*=[^=|]*)*")
+_GROWTH = 3  # How many times the default `max_weights` loaded weights may grow to.
 _BORROWING = threading.RLock()  # Threads that share a pipeline load its bundled weights once.
 
 
@@ -118,7 +119,10 @@ class StoredPipe(TrainablePipe):
 
     def adopt(self, weights: Weights) -> None:
         """Take these weights, and their way of searching where the config names none."""
-        self.settings = _override(_override(self.default_settings(), weights.search), self._tuned)
+        defaults = self.default_settings()
+        if weights.task is not None:  # In a full table, further training's weights would be cut.
+            defaults = replace(defaults, max_weights=_GROWTH * defaults.max_weights)
+        self.settings = _override(_override(defaults, weights.search), self._tuned)
         self.model = weights
 
     def has_weights(self) -> bool:

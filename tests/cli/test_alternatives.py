@@ -56,7 +56,7 @@ def test_trees_and_segmentations_are_printed_a_line_each(run):
         (
             "zh",
             "gold.seg",
-            "我们 明 天 去 图书馆 。\n他们 在 看书 。",
+            "他 说 的 确实 在理 。\n他们 在 看书 。",
             "sentences",
             "segmentations",
             "Words",

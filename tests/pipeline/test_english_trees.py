@@ -33,9 +33,9 @@ def outline(doc):
             "(S (VP Do n't (VP bother (PP with (NP the small ones)))) .)",
         ),
         (
-            "“What do you want from me?” he growled.",
-            "(S “ (SBARQ (WHNP What) (SQ do (NP you) (VP want (PP from (NP me))))) ? ” "
-            "(NP he) (VP growled) .)",
+            "“Where did you put the key?” he asked.",
+            "(S “ (SBARQ (WHADVP Where) (SQ did (NP you) (VP put (NP the key)))) ? ” "
+            "(NP he) (VP asked) .)",
         ),
     ],
 )
