@@ -37,7 +37,8 @@ def bundle(trained: Language, folder: Path) -> None:
     nlp = spacy.blank(str(trained.lang), config={"nlp": settings})
     owners = {name: pipeline for pipeline in pipelines for name in pipeline.pipe_names}
     for name, owner in owners.items():
-        config = dict(owner.get_pipe_config(name), max_weights=None)  # Users may train further.
+        config = dict(owner.get_pipe_config(name))
+        config["max_weights"] = None  # Users may train further.
         pipe = nlp.add_pipe(config.pop("factory"), name, config=config)
         pipe.from_bytes(owner.get_pipe(name).to_bytes())  # type: ignore[attr-defined]
     if isinstance(nlp.tokenizer, Tokenizer):
