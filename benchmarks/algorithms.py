@@ -26,19 +26,19 @@ from thinc.api import use_ops
 from spacy_beam.cli import run_script
 from spacy_beam.cli.analysis import analyse_words
 from spacy_beam.corpus import conllu, docs
-from spacy_beam.corpus.files import open_whole, write_text
-from spacy_beam.corpus.reader import create_corpus
 from spacy_beam.corpus.sentence import Sentence
 from spacy_beam.corpus.treebank import Reader
-from spacy_beam.engine import storage
+from spacy_beam.engine.weights import storage
 from spacy_beam.errors import InputError
+from spacy_beam.files import open_whole, write_text
 from spacy_beam.pipeline.batch import Batch
 from spacy_beam.pipeline.parser import gold_trees
 from spacy_beam.pipeline.stored import Weights
 from spacy_beam.scoring.comparison import significance
 from spacy_beam.scoring.comparison.parses import Parses
-from spacy_beam.tasks.tagger import untagged
-from spacy_beam.tasks.words import Lookup
+from spacy_beam.tasks.lexical.attributes import Lookup
+from spacy_beam.tasks.sequence.tagger import untagged
+from spacy_beam.training.reader import create_corpus
 
 EPOCHS = 12  # As in configs/ud.cfg.
 N_BEST = 20

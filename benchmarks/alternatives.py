@@ -15,7 +15,7 @@ from spacy_beam.cli import models
 from spacy_beam.corpus.docs import given_words
 from spacy_beam.corpus.sentence import Sentence
 from spacy_beam.corpus.treebank import Reader
-from spacy_beam.engine.compiler import Array
+from spacy_beam.engine.jit.compiler import Array
 
 BINS = 10
 BLUE, GREY = "#2563eb", "#8a94a6"

@@ -23,9 +23,9 @@ from spacy.training import Example
 
 import spacy_beam
 from spacy_beam.corpus.docs import mark_sentences
-from spacy_beam.corpus.files import MAX_LINE
 from spacy_beam.corpus.treebank import Reader
 from spacy_beam.errors import BeamError
+from spacy_beam.files import MAX_LINE
 
 MEMORY_CAP, SECONDS_CAP = 3 << 30, 120
 WORDS = {"en": ["the", "tide", "rose", "and"], "zh": ["他们", "明天", "喜欢", "学生"]}

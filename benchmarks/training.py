@@ -19,15 +19,15 @@ from spacy_beam.bundled import CONFIGS
 from spacy_beam.cli import analysis, models
 from spacy_beam.corpus import conllu
 from spacy_beam.corpus.docs import to_doc
-from spacy_beam.corpus.files import open_output
 from spacy_beam.corpus.sentence import Sentence, paragraphs
 from spacy_beam.corpus.treebank import Reader
-from spacy_beam.engine.compiler import Array
+from spacy_beam.engine.jit.compiler import Array
+from spacy_beam.files import open_output
 from spacy_beam.pipeline.arcs import gold_trees
 from spacy_beam.pipeline.batch import Batch
 from spacy_beam.tasks.dependency.parser import DependencyParser, Trees
-from spacy_beam.tasks.labels import UNKNOWN
-from spacy_beam.tasks.words import Words
+from spacy_beam.tasks.lexical.attributes import Words
+from spacy_beam.tasks.lexical.labels import UNKNOWN
 
 _ARTICLES = 6  # Of each part of CRAFT.
 

@@ -16,8 +16,8 @@ from statistics import mean
 from confection import Config
 
 from spacy_beam.cli import run_script
-from spacy_beam.corpus.files import write_text
 from spacy_beam.errors import BeamError, InputError, SettingError
+from spacy_beam.files import write_text
 
 CORPORA, CONFIGS, MODELS, METRICS = map(Path, ("corpora", "configs", "training", "metrics"))
 _HEADLINES = ("Words", "XPOS", "UAS", "LAS", "Word", "Non-root", "Root", "Complete", "Brackets")

@@ -10,8 +10,8 @@ from urllib.parse import quote, urlsplit
 from urllib.request import urlopen
 
 from spacy_beam.cli import run_script
-from spacy_beam.corpus.files import open_inputs, open_whole
 from spacy_beam.errors import InputError
+from spacy_beam.files import open_inputs, open_whole
 
 _TIMEOUT_SECONDS = 60
 

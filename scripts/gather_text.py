@@ -19,11 +19,11 @@ from spacy.util import minibatch
 
 from spacy_beam.cli import run_script
 from spacy_beam.corpus import conllu, phrases
-from spacy_beam.corpus.files import find, open_output, read_text, write_text
 from spacy_beam.corpus.sentence import BLANK, NO_SPACE, Sentence, Word
 from spacy_beam.corpus.treebank import Reader
 from spacy_beam.errors import InputError
-from spacy_beam.pipeline.english_words import cut_as_treebanks_do
+from spacy_beam.files import find, open_output, read_text, write_text
+from spacy_beam.tokenizers.english import cut_as_treebanks_do
 from spacy_beam.trees.spacing import as_typed
 
 Paragraph = list[str]  # Its sentences.

@@ -15,7 +15,7 @@ from pathlib import Path
 
 from spacy_beam.cli import run_script
 from spacy_beam.corpus.brackets import read_trees
-from spacy_beam.corpus.files import write_text
+from spacy_beam.files import write_text
 from spacy_beam.trees import Tree
 
 GUM_COPIES = 2

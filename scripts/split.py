@@ -15,10 +15,10 @@ from pathlib import Path
 
 from spacy_beam.cli import run_script
 from spacy_beam.corpus import formats, phrases
-from spacy_beam.corpus.files import find, open_output, read_text
 from spacy_beam.corpus.sentence import Sentence
 from spacy_beam.corpus.treebank import Reader
 from spacy_beam.errors import InputError
+from spacy_beam.files import find, open_output, read_text
 
 PARTS = ("train", "dev", "test")
 FOLDS = 10

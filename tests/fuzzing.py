@@ -27,11 +27,11 @@ from treebank_samples import ENGLISH, FRENCH, read
 
 from spacy_beam.cli import main
 from spacy_beam.corpus import formats
-from spacy_beam.corpus.reader import create_corpus
 from spacy_beam.corpus.word_lists import read_lexicon, read_variants
-from spacy_beam.engine.storage import FORMAT
+from spacy_beam.engine.weights.storage import FORMAT
 from spacy_beam.errors import BeamError
 from spacy_beam.tasks.dependency.algorithms import ALGORITHMS
+from spacy_beam.training.reader import create_corpus
 from spacy_beam.trees import load_rules
 
 SAVED = folder(FORMAT)

@@ -7,7 +7,7 @@ from unittest import mock
 import numpy as np
 import srsly
 
-from spacy_beam.engine import storage
+from spacy_beam.engine.weights import storage
 
 FRAGMENTS = [
     *"\t\n\r ()[]<>#_-./|=;*\\0159\0\x1a\x1f\x85\u00a0\u0301\u200b\u2028\u3000\ufeff²٣😀",

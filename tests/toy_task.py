@@ -8,12 +8,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from spacy_beam.engine.changes import note
-from spacy_beam.engine.features import extract, weigh
+from spacy_beam.engine.features import extract, score_groups
+from spacy_beam.engine.learning.perceptron import UNIT, credit
+from spacy_beam.engine.learning.updates import note
 from spacy_beam.engine.model import Problem
-from spacy_beam.engine.perceptron import UNIT, credit
 from spacy_beam.engine.search import Sentences, advance, begin, expand, offer
-from spacy_beam.engine.templates import NO_WORD, Atom, Notation, Part
+from spacy_beam.engine.templates import NO_WORD, Atom, Notation, TemplateGroup
 
 HERE, END, PREVIOUS, LAST_MOVE, INSIDE, SLOTS = range(6)
 COLOURS = 7  # Enough moves for sparse rows, and for more than one vector.
@@ -27,10 +27,10 @@ NOTATION = Notation(
         "m": (Atom("m", LAST_MOVE),),
         "b": (Atom("b", INSIDE, 0, 0),),
     },
-    parts=[
-        Part([HERE], shared=True),
-        Part([HERE, LAST_MOVE]),
-        Part([HERE, INSIDE], shared=True, sweep=(INSIDE, PREVIOUS, HERE)),
+    groups=[
+        TemplateGroup([HERE], shared=True),
+        TemplateGroup([HERE, LAST_MOVE]),
+        TemplateGroup([HERE, INSIDE], shared=True, sweep=(INSIDE, PREVIOUS, HERE)),
     ],
     sets={"default": ["x0", "x0 x1", "x-1", "m", "m x0", "b x0"]},
     guide="An atom is x and an offset.",
@@ -59,7 +59,7 @@ def _advance(task, states, parent, move, item):
 
 @expand.register(Pieces)
 def _expand(task, scorer, state, options):
-    weigh(scorer, 0, 3, state, MOVES)
+    score_groups(scorer, 0, 3, state, MOVES)
     count, gold = 0, task.gold[state[HERE]]
     for move in range(min(MOVES, COLOURS * (state[END] - state[HERE]))):
         cost = np.int64(gold != -2 and gold != move)
@@ -69,9 +69,9 @@ def _expand(task, scorer, state, options):
 
 
 @credit.register(Pieces)
-def _credit(task, scorer, changes, state, move, delta):
+def _credit(task, scorer, update, state, move, delta):
     for part in range(3):
-        note(changes, scorer, extract(scorer, part, state), move, MOVES, delta)
+        note(update, scorer, extract(scorer, part, state), move, MOVES, delta)
 
 
 def pose(rows, paths=None, merge=False):

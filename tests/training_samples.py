@@ -6,7 +6,7 @@ import spacy
 from spacy.tokens import Doc
 from spacy.training import Example
 
-from spacy_beam.corpus.reader import create_corpus
+from spacy_beam.training.reader import create_corpus
 
 ASSETS = Path(__file__).parent.parent / "assets"
 PIPELINE = ("beam_sent", "beam_tag", "beam_dep")

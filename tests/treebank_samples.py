@@ -6,8 +6,8 @@ from hypothesis import settings
 from hypothesis import strategies as st
 
 from spacy_beam.corpus import conllu
-from spacy_beam.corpus.files import Input
 from spacy_beam.corpus.sentence import NO_SPACE, Multiword, Sentence, Word
+from spacy_beam.files import Input
 
 repeatable = settings(derandomize=True, deadline=None, max_examples=60, database=None)
 

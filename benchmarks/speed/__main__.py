@@ -18,8 +18,8 @@ from pathlib import Path
 
 from spacy_beam.cli import run_script
 from spacy_beam.cli.annotate.pools import cores
-from spacy_beam.corpus.files import write_text
 from spacy_beam.errors import SettingError
+from spacy_beam.files import write_text
 
 from . import in_process, page, processes
 from .bench import Bench

@@ -10,10 +10,10 @@ from itertools import chain
 from pathlib import Path
 from typing import Any, NamedTuple, TypeVar
 
-from spacy_beam.corpus.files import write_text
 from spacy_beam.corpus.sentence import Sentence, join_text, paragraphs
 from spacy_beam.corpus.treebank import Reader
 from spacy_beam.errors import InputError
+from spacy_beam.files import write_text
 from spacy_beam.trees.spacing import as_typed
 
 from . import peer_models, timing

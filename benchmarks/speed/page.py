@@ -4,8 +4,8 @@ import inspect
 import re
 from pathlib import Path
 
-from spacy_beam.corpus.files import write_text
 from spacy_beam.errors import InputError
+from spacy_beam.files import write_text
 
 from . import plots
 from .tables import TABLES, Result

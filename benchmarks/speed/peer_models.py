@@ -10,9 +10,9 @@ from contextlib import redirect_stdout
 from pathlib import Path
 from typing import NamedTuple
 
-from spacy_beam.corpus.files import write_text
 from spacy_beam.corpus.treebank import Reader
 from spacy_beam.errors import InputError
+from spacy_beam.files import write_text
 
 # Networks of the default sizes, and so of the default speed, with few passes. Like us, no lemmas.
 UDPIPE_TOKENIZER = "epochs=4"

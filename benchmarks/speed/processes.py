@@ -19,7 +19,7 @@ from typing import NamedTuple
 import psutil
 
 from spacy_beam import bundled
-from spacy_beam.corpus.files import write_text
+from spacy_beam.files import write_text
 
 from . import peer_models
 from .bench import Bench, Text

@@ -92,7 +92,7 @@ def _udpipe(path: str, parser: str) -> System:
 
     def read(answer: str) -> "list[Sentence]":
         from spacy_beam.corpus import conllu
-        from spacy_beam.corpus.files import Input
+        from spacy_beam.files import Input
 
         stream: Any = io.BytesIO(answer.encode())
         return list(conllu.read(Input("UDPipe", io.BufferedReader(stream))))

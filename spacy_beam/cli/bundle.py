@@ -19,12 +19,12 @@ from spacy.language import Language
 from spacy.tokenizer import Tokenizer
 
 from .. import bundled
-from ..corpus.files import whole_folder
-from ..corpus.reader import create_corpus
-from ..engine import storage
-from ..pipeline.english_words import cut_as_treebanks_do
+from ..engine.weights import storage
+from ..files import whole_folder
 from ..pipeline.sharing import FILE, share_helpers
-from ..pipeline.token_rules import accept_decomposed_accents, hasten_english, keep_long_runs
+from ..tokenizers.english import cut_as_treebanks_do
+from ..tokenizers.repairs import accept_decomposed_accents, hasten_english, keep_long_runs
+from ..training.reader import create_corpus
 
 _CARD = "README.md"
 _CREDITS = ("description", "license", "sources")

@@ -10,9 +10,9 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
-from ..corpus.files import STANDARD_STREAM, write_text
 from ..corpus.sentence import Sentence
 from ..errors import SettingError
+from ..files import STANDARD_STREAM, write_text
 from .options import add_prediction, add_reading, whole_number
 from .trial import Trial, is_file
 

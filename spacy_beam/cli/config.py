@@ -3,8 +3,8 @@
 from argparse import ArgumentParser, Namespace
 
 from .. import bundled
-from ..corpus.files import STANDARD_STREAM, open_output
 from ..errors import SettingError
+from ..files import STANDARD_STREAM, open_output
 
 
 def add_arguments(parser: ArgumentParser) -> None:

@@ -8,10 +8,10 @@ from argparse import ArgumentParser, Namespace
 from collections.abc import Iterable, Iterator
 
 from ..corpus import formats
-from ..corpus.files import STANDARD_STREAM, open_output
 from ..corpus.sentence import Sentence
 from ..corpus.treebank import Part
 from ..errors import SettingError
+from ..files import STANDARD_STREAM, open_output
 from .options import add_files, read_files
 from .progress import count_words
 

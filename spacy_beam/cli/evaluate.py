@@ -8,10 +8,10 @@ from argparse import ArgumentParser, Namespace
 from dataclasses import replace
 from typing import Any
 
-from ..corpus.files import STANDARD_STREAM, write_text
 from ..corpus.sentence import Sentence, is_unspaced
 from ..corpus.treebank import Reader
 from ..errors import SettingError
+from ..files import STANDARD_STREAM, write_text
 from ..scoring.summary import Summary, annotated_columns, summarise
 from .options import add_model, add_reading, whole_number
 from .trial import STARTS, Trial, is_file

@@ -12,9 +12,9 @@ import spacy
 from spacy.language import Language
 
 from .. import bundled
-from ..corpus.files import read_text
 from ..errors import BeamError, SettingError, WeightsError
-from ..pipeline.token_rules import keep_long_runs
+from ..files import read_text
+from ..tokenizers.repairs import keep_long_runs
 
 # --beam-width goes to the first of these groups that the pipeline has.
 _SEARCHERS = ("beam_dep", "beam_con"), ("beam_seg", "beam_joint", "beam_tag")

@@ -5,9 +5,9 @@ from argparse import ArgumentParser, ArgumentTypeError, Namespace
 from collections.abc import Callable, Iterator, Sequence
 
 from ..corpus import formats, relations
-from ..corpus.files import STANDARD_STREAM
 from ..corpus.treebank import Part, Reader
 from ..errors import InputError
+from ..files import STANDARD_STREAM
 
 
 def add_model(parser: ArgumentParser, also: str = "") -> None:

@@ -8,9 +8,9 @@ from collections.abc import Iterator
 from typing import Any
 
 from ..corpus import formats, phrases
-from ..corpus.files import open_output
 from ..corpus.sentence import Sentence
 from ..errors import SettingError
+from ..files import open_output
 from .options import add_files, add_model, read_files, whole_number
 from .progress import count_words
 

@@ -3,8 +3,8 @@
 import sys
 from collections.abc import Iterable, Iterator
 
-from ..corpus.files import STANDARD_STREAM
 from ..corpus.sentence import Sentence
+from ..files import STANDARD_STREAM
 
 
 def count_words(

@@ -14,13 +14,13 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from ..corpus import formats
-from ..corpus.files import STANDARD_STREAM, write_text
 from ..corpus.sentence import BLANK, Sentence
 from ..corpus.treebank import Reader
+from ..distillation import silver
+from ..distillation.clock import Clock, say
+from ..distillation.home import Home
 from ..errors import InputError, SettingError
-from ..teaching import silver
-from ..teaching.clock import Clock, say
-from ..teaching.home import Home
+from ..files import STANDARD_STREAM, write_text
 from .options import add_reading, make_reader, whole_number
 
 if TYPE_CHECKING:
@@ -151,7 +151,7 @@ def _train(home: Home, options: Namespace, dev: list[Sentence]) -> None:
     home.check(recipe)
     _choose_format(options, trees=any(each.tree for each in treebank), prefer_trees=False)
     if not home.is_trained:
-        from ..teaching.training import train
+        from ..distillation.training import train
 
         _use_threads(options.threads)
         names = " and ".join(Path(path).resolve().name for path in options.train)
@@ -166,7 +166,7 @@ def _kept(home: Home, options: Namespace) -> tuple[silver.Teacher, str, str]:
             f"{home.folder}: this teacher's training is not finished. Run the command that began "
             "it again, with its --train."
         )
-    from ..teaching.network import Network
+    from ..distillation.network import Network
 
     heads = home.card["heads"]
     format = _choose_format(options, trees="brackets" in heads, prefer_trees="arcs" not in heads)

@@ -9,10 +9,10 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from ..corpus import phrases, relations
-from ..corpus.files import STANDARD_STREAM
 from ..corpus.formats import TREEBANKS
 from ..corpus.sentence import SENTENCES_PER_DOC, Sentence, Word, join_text, paragraphs
 from ..corpus.text import Passage
+from ..files import STANDARD_STREAM
 from ..scoring.summary import annotated_columns
 from .options import make_reader
 from .progress import count_words

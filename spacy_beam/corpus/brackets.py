@@ -16,12 +16,12 @@ from sys import intern
 from spacy.tokens import Doc
 from spacy.vocab import Vocab
 
+from ..files import Input, open_inputs
 from ..trees import HeadRules, Phrase, Tree, choose_rules
 from ..trees.spacing import is_unspaced, natural_spaces, natural_words
 from ..trees.tree import BRACKET_NAMES, TOP
 from . import docs
 from .faults import Fault, parse_each
-from .files import Input, open_inputs
 from .phrases import EXTENSIONS, MARKUP
 from .sentence import BLANK, NO_SPACE, TREE_COMMENT, Sentence, Word
 

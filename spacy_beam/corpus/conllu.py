@@ -7,8 +7,8 @@ from functools import lru_cache, partial
 from itertools import chain, count
 from typing import BinaryIO
 
+from ..files import BadLine, Input
 from .faults import Fault, parse_each
-from .files import BadLine, Input
 from .sentence import BLANK, NO_SPACE, Multiword, Sentence, Word, with_spacing
 
 COLUMNS = ("ID", "FORM", "LEMMA", "UPOS", "XPOS", "FEATS", "HEAD", "DEPREL", "DEPS", "MISC")

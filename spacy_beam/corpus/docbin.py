@@ -8,8 +8,7 @@ from collections.abc import Iterable, Iterator
 from typing import TYPE_CHECKING, BinaryIO
 
 from ..errors import InputError
-from . import packing
-from .files import Input
+from ..files import Input, archives
 from .sentence import SENTENCES_PER_DOC, Sentence, paragraphs
 
 if TYPE_CHECKING:
@@ -26,7 +25,7 @@ def read_docs(source: Input, vocab: "Vocab") -> Iterator["Doc"]:
 
     data = source.read_bytes()
     if data.startswith(MARK[:1]):
-        for _ in packing.unpack(source.name, io.BytesIO(data)):  # spaCy would unpack any amount.
+        for _ in archives.unpack(source.name, io.BytesIO(data)):  # spaCy would unpack any amount.
             pass
     try:
         yield from map(_checked, DocBin().from_bytes(data).get_docs(vocab))

@@ -4,8 +4,8 @@ from collections.abc import Callable, Iterable, Iterator
 from typing import BinaryIO, NamedTuple
 
 from ..errors import InputError
-from . import conllu, docbin, phrases, text, words
-from .files import Input, extension
+from ..files import Input, extension
+from . import conllu, docbin, phrases, segmented, text
 from .sentence import Sentence
 
 
@@ -26,8 +26,8 @@ FORMATS = {
     "brackets": Format(phrases.EXTENSIONS, phrases.write, phrases.read, holds_trees=True),
     "text": Format((".txt",), text.write_paragraphs, read_passages=text.read_paragraphs),
     "lines": Format((".txt",), text.write_lines, read_passages=text.read_lines),
-    "words": Format((".seg", ".txt", ".utf8"), words.write, words.read),
-    "tagged": Format((".pos", ".txt", ".utf8"), words.write_tagged, words.read_tagged),
+    "words": Format((".seg", ".txt", ".utf8"), segmented.write, segmented.read),
+    "tagged": Format((".pos", ".txt", ".utf8"), segmented.write_tagged, segmented.read_tagged),
     "svg": Format((".svg",), phrases.write_svg, holds_trees=True),
     "html": Format((".html",), phrases.write_html, holds_trees=True),
 }
@@ -56,9 +56,9 @@ def detect(source: Input, *, annotated: bool = False) -> str:
         return "brackets"
     if name := by_extension(source.name, TREEBANKS):
         return name  # Its reader will say what is wrong with it.
-    if words.looks_tagged(source, beyond_doubt=not annotated):
+    if segmented.looks_tagged(source, beyond_doubt=not annotated):
         return "tagged"
-    if words.looks_segmented(source, beyond_doubt=not annotated):
+    if segmented.looks_segmented(source, beyond_doubt=not annotated):
         return "words"
     if not annotated:
         return "text"

@@ -8,7 +8,7 @@ from collections.abc import Iterable, Iterator
 from typing import TYPE_CHECKING, BinaryIO
 
 from ..errors import InputError
-from .files import Input
+from ..files import Input
 from .sentence import Sentence
 
 if TYPE_CHECKING:

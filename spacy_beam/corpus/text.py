@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable, Iterator
 from typing import BinaryIO, NamedTuple
 
-from .files import Input
+from ..files import Input
 from .sentence import SENTENCES_PER_DOC, Sentence, join_text, paragraphs
 
 # Characters. A longer paragraph is cut, so that a file with no blank lines still streams.

@@ -7,8 +7,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
 
 from ..errors import InputError, SettingError
-from . import docbin, encodings, formats, phrases, relations
-from .files import Input, find, open_inputs
+from ..files import Input, encodings, find, open_inputs
+from . import docbin, formats, phrases, relations
 from .sentence import Sentence
 from .text import Passage
 

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from ..errors import InputError, SettingError
-from .files import open_inputs
+from ..files import open_inputs
 
 MAX_ENTRY = 1000  # Characters.
 

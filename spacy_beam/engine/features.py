@@ -6,9 +6,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .compiler import Array, hook, kernel
 from .hashing import GOLDEN, HALF, KEY_BITS, draw, mix
-from .lanes import LANES, load, padded, plus, store, zeros
+from .jit.compiler import Array, hook, kernel
+from .jit.simd import LANES, load, padded, plus, store, zeros
 from .templates import (
     AFTER,
     BEFORE,
@@ -37,15 +37,15 @@ class Scorer(NamedTuple):
     """What it takes to score states: templates, weights, words, and one thread's workspace."""
 
     plan: Plan
-    weights: Any  # A Table in prediction, a Tally in training.
+    weights: Any  # A Table in prediction, AveragedWeights in training.
     tokens: Array  # A row a word, a column an attribute.
     sentence: Array  # _FIRST and _END word; _VISIT.
-    values: Array  # The hashed atoms of one part.
+    values: Array  # The hashed atoms of one group.
     keys: Array  # The features of one state.
     rows: Array  # Where their weights are.
     sums: Array  # A row of scores, then one for each place in `memo`.
-    memo: Array  # Which shared part, with which slots, each of those rows was summed for.
-    pending: Array  # The parts that are yet to be summed: _LABEL, _PLACE, _END_KEY.
+    memo: Array  # Which shared group, with which slots, each of those rows was summed for.
+    pending: Array  # The groups that are yet to be summed: _LABEL, _PLACE, _END_KEY.
     row_size: int
     dropped: int  # Of LOTS features, how many a sentence does without. Another set each visit.
     notes: Array  # The task's own. Item 0 is zero at the start of a sentence.
@@ -54,7 +54,7 @@ class Scorer(NamedTuple):
 def make_scorer(
     plan: Plan, weights: Any, tokens: Array, columns: int, beam_width: int = 1, notes: int = 0
 ) -> Scorer:
-    """A workspace for parts of up to `columns` weights a feature."""
+    """A workspace for groups of up to `columns` weights a feature."""
     places = 1 << min(6 + beam_width.bit_length(), 12)
     features = len(plan.templates) * MAX_SWEEP
     return Scorer(
@@ -67,7 +67,7 @@ def make_scorer(
         rows=np.empty(features, np.int64),
         sums=np.empty((places + 1) * padded(columns), np.int32),
         memo=np.zeros(places, np.int64),
-        pending=np.empty((len(plan.parts), 3), np.int64),
+        pending=np.empty((len(plan.groups), 3), np.int64),
         row_size=padded(columns),
         dropped=0,
         notes=np.zeros(notes + 1, np.int64),
@@ -75,7 +75,7 @@ def make_scorer(
 
 
 @hook
-def herald(weights: Any, key: int) -> None:
+def prefetch_key(weights: Any, key: int) -> None:
     """Start to fetch what `locate` will read for this key."""
 
 
@@ -108,10 +108,10 @@ def enter(scorer: Scorer, first: int, end: int, visit: int) -> None:
 
 
 @kernel
-def extract(scorer: Scorer, part: int, state: Array, start: int = 0) -> Any:
-    """Put the features of one part into `scorer.keys[start:]`, and return where they end."""
+def extract(scorer: Scorer, group: int, state: Array, start: int = 0) -> Any:
+    """Put the features of one group into `scorer.keys[start:]`, and return where they end."""
     atoms, templates, values = scorer.plan.atoms, scorer.plan.templates, scorer.values
-    spec = scorer.plan.parts[part]
+    spec = scorer.plan.groups[group]
     first, end = scorer.sentence[_FIRST], scorer.sentence[_END]
     sweep_from, sweep_to = 0, 1
     if spec[SWEPT] >= 0:
@@ -135,7 +135,7 @@ def extract(scorer: Scorer, part: int, state: Array, start: int = 0) -> Any:
             key = values[templates[t, 0]] + values[templates[t, 1]] + values[templates[t, 2]]
             key += values[templates[t, 3]] + values[templates[t, 4]] + values[templates[t, 5]]
             scorer.keys[count] = key >> _SPARE_BITS
-            herald(scorer.weights, scorer.keys[count])
+            prefetch_key(scorer.weights, scorer.keys[count])
             count += one
     if scorer.dropped == 0:
         return np.int64(count)
@@ -147,21 +147,23 @@ def extract(scorer: Scorer, part: int, state: Array, start: int = 0) -> Any:
 
 
 @kernel
-def weigh(scorer: Scorer, first_part: int, end_part: int, state: Array, columns: int) -> None:
-    """Set `scorer.sums[:columns]` to the weights of a state's features in a range of parts.
+def score_groups(
+    scorer: Scorer, first_group: int, end_group: int, state: Array, columns: int
+) -> None:
+    """Set `scorer.sums[:columns]` to the weights of a state's features in a range of groups.
 
     The time goes into waiting for memory, so all weights are sent for before any is summed.
     """
-    sums, parts, pending = scorer.sums, scorer.plan.parts, scorer.pending
+    sums, groups, pending = scorer.sums, scorer.plan.groups, scorer.pending
     for column in range(0, columns, LANES):
         store(sums, column, zeros())
     waiting = count = 0
-    for part in range(first_part, end_part):
-        label, place = _memo_place(scorer, part, state)
+    for group in range(first_group, end_group):
+        label, place = _memo_place(scorer, group, state)
         if place != 0 and scorer.memo[place] == label:
             _add_row(scorer, place, columns)
-        elif parts[part, FIRST_TEMPLATE] < parts[part, END_TEMPLATE]:
-            count = extract(scorer, part, state, count)
+        elif groups[group, FIRST_TEMPLATE] < groups[group, END_TEMPLATE]:
+            count = extract(scorer, group, state, count)
             pending[waiting, _LABEL], pending[waiting, _PLACE] = label, place
             pending[waiting, _END_KEY] = count
             waiting += 1
@@ -176,10 +178,10 @@ def weigh(scorer: Scorer, first_part: int, end_part: int, state: Array, columns:
 
 
 @kernel
-def _memo_place(scorer: Scorer, part: int, state: Array) -> tuple[Any, int]:
-    """A hash of all that a shared part reads, and its place in the memo. Others get place 0."""
-    spec = scorer.plan.parts[part]
-    label = np.uint64(scorer.sentence[_VISIT] * len(scorer.plan.parts) + part) * GOLDEN
+def _memo_place(scorer: Scorer, group: int, state: Array) -> tuple[Any, int]:
+    """A hash of all that a shared group reads, and its place in the memo. Others get place 0."""
+    spec = scorer.plan.groups[group]
+    label = np.uint64(scorer.sentence[_VISIT] * len(scorer.plan.groups) + group) * GOLDEN
     for read in range(np.uint64(spec[FIRST_READ]), np.uint64(spec[END_READ])):
         slot, factor = scorer.plan.reads[read, 0], scorer.plan.reads[read, 1]
         label += np.uint64(state[slot]) * factor

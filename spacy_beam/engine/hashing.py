@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from .compiler import kernel
+from .jit.compiler import kernel
 
 GOLDEN = np.uint64(0x9E3779B97F4A7C15)
 STIR = np.uint64(0xD6E8FEB86659FD93)

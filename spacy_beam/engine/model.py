@@ -11,17 +11,17 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..errors import SettingError
-from .changes import make_changes
-from .compiler import Array
 from .features import Scorer, make_scorer
 from .hashing import LOTS
-from .perceptron import DONE, MISTAKES, RULES, UNIT, learn
+from .jit.compiler import Array
+from .learning.perceptron import DONE, MISTAKES, RULES, UNIT, learn
+from .learning.updates import make_update
 from .search import NO_GAP, NO_SCORE, Beam, Sentences, decode, make_beam
 from .settings import Settings, check_search
-from .storage import Record
-from .table import Rows, Table, build_table, load_table, save_table
-from .tally import Tally, average, count_bytes, make_room, make_tally, thin
 from .templates import Notation
+from .weights.averaged import AveragedWeights, average, count_bytes, make_averaged, make_room, thin
+from .weights.storage import Record
+from .weights.table import Rows, Table, build_table, load_table, save_table
 
 __all__ = ["NO_SCORE", "ROOM", "SEARCHES", "Analyses", "LinearModel", "Problem"]
 
@@ -63,7 +63,7 @@ class LinearModel:
         self.notation = notation
         self.templates = notation.resolve(templates)
         self._plan = notation.plan(self.templates)
-        self._tally: Tally | None = None
+        self._averaged: AveragedWeights | None = None
         self._frozen: tuple[Rows, Table] | None = None
         self._max_weights = 0
         self._spare: list[tuple[object, tuple[Any, ...], Beam]] = []
@@ -82,7 +82,7 @@ class LinearModel:
         steps = problem.sentences.steps
         count, total = len(steps) - 1, steps.item(-1)
         found = Analyses(np.empty((n_best, total), np.int32), np.empty((n_best, count), np.int64))
-        weights = self._tally if latest and self._tally else self.table
+        weights = self._averaged if latest and self._averaged else self.table
         width = max(settings.beam_width, n_best)
         gap = int(settings.gap * UNIT) if settings.gap and n_best == 1 else NO_GAP
         if total <= _FEW_STEPS and width <= _NARROW:
@@ -147,23 +147,23 @@ class LinearModel:
         """One pass over the sentences in `order`. Returns the loss of the analyses it found."""
         if not len(order):
             return 0
-        self._tally = self._tally or make_tally(self._frozen[0] if self._frozen else None)
+        self._averaged = self._averaged or make_averaged(self._frozen[0] if self._frozen else None)
         self._frozen, self._max_weights = None, settings.max_weights
         gold = _beam(problem, 1, guided=True)
         free = _beam(problem, settings.beam_width, guided=False, margin=int(settings.margin * UNIT))
-        scorer = self._scorer(problem, self._tally, settings.beam_width)
+        scorer = self._scorer(problem, self._averaged, settings.beam_width)
         scorer = scorer._replace(dropped=round(LOTS * settings.feature_dropout))
-        changes, rule = make_changes(), RULES.index(settings.update_rule)
+        update, rule = make_update(), RULES.index(settings.update_rule)
         admitted = round(LOTS * settings.admission)
         progress = np.zeros(2, np.int64)
         while progress[DONE] < len(order):
             chunk = order[: progress[DONE] + _SENTENCES_PER_CALL]
-            arguments = gold, free, changes, problem.sentences, chunk, rule, admitted, progress
+            arguments = gold, free, update, problem.sentences, chunk, rule, admitted, progress
             if not learner(problem.task, scorer, *arguments):
-                self._tally, changes = make_room(scorer.weights, changes, admitted)
-            while (room := ROOM.get()) and count_bytes(self._tally) > room:
-                self._tally = thin(self._tally)
-            scorer = scorer._replace(weights=self._tally)
+                self._averaged, update = make_room(scorer.weights, update, admitted)
+            while (room := ROOM.get()) and count_bytes(self._averaged) > room:
+                self._averaged = thin(self._averaged)
+            scorer = scorer._replace(weights=self._averaged)
         return int(progress[MISTAKES])
 
     def save(self) -> dict[str, Any]:
@@ -180,7 +180,7 @@ class LinearModel:
 
     def _freeze(self) -> tuple[Rows, Table]:
         if self._frozen is None:
-            rows = average(self._tally or make_tally(), self._max_weights)
+            rows = average(self._averaged or make_averaged(), self._max_weights)
             self._frozen = rows, build_table(rows)
         return self._frozen
 

@@ -11,11 +11,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .changes import COLUMN, DELTA, KEY, NOTED, Changes, make_changes, overflowed
-from .compiler import Array, entry
 from .features import Scorer, enter, locate, make_scorer, sum_rows
+from .jit.compiler import Array, entry
+from .learning.perceptron import credit
+from .learning.updates import COLUMN, DELTA, KEY, NOTED, SparseUpdate, make_update, overflowed
 from .model import LinearModel, Problem
-from .perceptron import credit
 from .search import COST, GAIN, NO_MOVE, OFFERED, advance, begin, expand, make_beam
 from .templates import Notation, Plan, Template
 
@@ -46,7 +46,7 @@ class Replayer:
             plan, model.table, problem.tokens, problem.columns, 1, problem.notes
         )
         self._options = make_beam(0, problem.slots, problem.options, 1, guided=True).options
-        self._changes = make_changes()
+        self._update = make_update()
 
     def play(self, sentence: int, path: Array) -> Replay:
         """`path` has the moves of the whole batch, as `decode` gives them."""
@@ -63,9 +63,9 @@ class Replayer:
             for plan, share in zip(self._plans, shares, strict=True):
                 alone = scorer._replace(plan=plan)
                 while not _share(
-                    problem.task, alone, self._changes, problem.columns, states, moves, share
+                    problem.task, alone, self._update, problem.columns, states, moves, share
                 ):
-                    self._changes = make_changes(2 * len(self._changes.entries))
+                    self._update = make_update(2 * len(self._update.entries))
         return Replay(states, moves, gains, shares.transpose(1, 2, 0))
 
 
@@ -105,20 +105,20 @@ def _walk(
 def _share(
     task: Any,
     scorer: Scorer,
-    changes: Changes,
+    update: SparseUpdate,
     columns: int,
     states: Array,
     moves: Array,
     shares: Array,
 ) -> bool:
-    """Sum the weights that the scorer's plan has in each move. False if `changes` is too small."""
+    """Sum the weights that the scorer's plan has in each move. False if `update` is too small."""
     for step in range(len(moves)):
         for side in range(1 + (moves[step, RIVAL] != NO_MOVE)):
-            changes.counts[NOTED] = shares[step, side] = 0
-            credit(task, scorer, changes, states[step], moves[step, side], 1)
-            for weight in changes.entries[: changes.counts[NOTED]]:
+            update.counts[NOTED] = shares[step, side] = 0
+            credit(task, scorer, update, states[step], moves[step, side], 1)
+            for weight in update.entries[: update.counts[NOTED]]:
                 scorer.keys[0] = weight[KEY]
                 locate(scorer.weights, scorer.keys, scorer.rows, 1)
                 sum_rows(scorer.weights, scorer.keys, scorer.rows, 0, 1, scorer.sums, columns)
                 shares[step, side] += weight[DELTA] * scorer.sums[weight[COLUMN]]
-    return not overflowed(changes)
+    return not overflowed(update)

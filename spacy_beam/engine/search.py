@@ -14,8 +14,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .compiler import Array, entry, hook, kernel, routine
 from .features import Scorer, enter, forget
+from .jit.compiler import Array, entry, hook, kernel, routine
 
 NO_MOVE = -1
 NO_SCORE = np.iinfo(np.int64).min

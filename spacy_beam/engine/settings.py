@@ -2,12 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection
 from dataclasses import dataclass
-from numbers import Integral, Real
 
-from ..errors import InputError, SettingError
-from .perceptron import RULES
+from ..checks import check_choice, check_number
+from ..errors import InputError
+from .learning.perceptron import RULES
 
 MAX_BEAM_WIDTH = 1024
 MAX_N_BEST = 1024
@@ -43,17 +42,6 @@ class Settings:
         check_number("max_weights", self.max_weights, 1, 100_000_000)
 
 
-def check_number(name: str, value: object, low: float, high: float) -> None:
-    """If the limits are integers, the value must be one too."""
-    whole = isinstance(low, int)
-    is_number = isinstance(value, Integral if whole else Real) and not isinstance(value, bool)
-    if not (is_number and low <= value <= high):  # type: ignore[operator]
-        kind = "a whole number" if whole else "a number"
-        raise SettingError(
-            f"{name} is {value!r}. Set it to {kind} from {low:,.10g} to {high:,.10g}."
-        )
-
-
 def check_search(size: int, length: int, width: int) -> None:
     """Refuse a search whose workspace, for a sentence of this length, would be `size` bytes."""
     if size > MAX_SEARCH_BYTES:
@@ -62,8 +50,3 @@ def check_search(size: int, length: int, width: int) -> None:
             f"of {width:,}, and the limit is {MAX_SEARCH_BYTES >> 30} GB. Lower beam_width and "
             "n_best, or cut the text into sentences."
         )
-
-
-def check_choice(name: str, value: object, choices: Collection[str]) -> None:
-    if not isinstance(value, str) or value not in choices:
-        raise SettingError(f"{name} is {value!r}. Choose from: {', '.join(choices)}.")

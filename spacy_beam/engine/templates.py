@@ -15,8 +15,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ..errors import SettingError
-from .compiler import Array
 from .hashing import hash_name
+from .jit.compiler import Array
 
 MAX_ATOMS = 6
 MAX_LENGTH = 200
@@ -39,10 +39,10 @@ class Atom(NamedTuple):
 Template = tuple[Atom, ...]
 
 
-class Part(NamedTuple):
+class TemplateGroup(NamedTuple):
     """Templates that are weighed together, because they read only these slots.
 
-    A `shared` part is summed once for all states that agree on the slots that it reads. With
+    A `shared` group is summed once for all states that agree on the slots that it reads. With
     `sweep = (slot, after, before)`, its templates fire once for each word between two others.
     """
 
@@ -54,10 +54,10 @@ class Part(NamedTuple):
 class Plan(NamedTuple):
     """Templates as kernels read them."""
 
-    parts: Array  # A row a part: its ranges in the three tables below, and its sweep.
+    groups: Array  # A row a group: its ranges in the three tables below, and its sweep.
     atoms: Array  # SLOT, OFFSET, COLUMN, SALT
-    templates: Array  # Each atom's place in its part, counted from 1; then zeros.
-    reads: Array  # The slots that each shared part depends on, each with a random factor.
+    templates: Array  # Each atom's place in its group, counted from 1; then zeros.
+    reads: Array  # The slots that each shared group depends on, each with a random factor.
 
 
 def _as_written(template: Template) -> list[Template]:
@@ -69,7 +69,7 @@ class Notation:
     """The templates that one task understands."""
 
     atoms: Mapping[str, Template]  # A name may stand for several atoms: S0wt is S0w and S0t.
-    parts: Sequence[Part]  # A template goes into the first that has all its slots.
+    groups: Sequence[TemplateGroup]  # A template goes into the first that has all its slots.
     sets: Mapping[str, Sequence[str]]
     guide: str  # One sentence on how atoms are spelled, for errors.
     # For templates that are not written in terms of a state's slots: what they stand for.
@@ -113,41 +113,41 @@ class Notation:
         return tuple(sorted(set(atoms)))
 
     def plan(self, texts: Sequence[str]) -> Plan:
-        parts, atoms, templates, reads = [], [], [], []  # type: ignore[var-annotated]
-        for number, (part, members) in enumerate(zip(self.parts, self._sort(texts), strict=True)):
+        groups, atoms, templates, reads = [], [], [], []  # type: ignore[var-annotated]
+        for number, (group, members) in enumerate(zip(self.groups, self._sort(texts), strict=True)):
             used = sorted({atom for template in members for atom in template})
             place = {atom: index for index, atom in enumerate(used, 1)}
             read = {atom.slot for atom in used}
-            if part.sweep:
-                read = (read | set(part.sweep)) - {part.sweep[0]}
+            if group.sweep:
+                read = (read | set(group.sweep)) - {group.sweep[0]}
             first = len(atoms), len(templates), len(reads)
             atoms += [(*atom[1:], hash_name(f"{number} {atom.name}", 62)) for atom in used]
             templates += [[place[a] for a in t] + [0] * (MAX_ATOMS - len(t)) for t in members]
-            reads += [(slot, hash_name(f"slot {slot}", 64) | 1) for slot in read if part.shared]
+            reads += [(slot, hash_name(f"slot {slot}", 64) | 1) for slot in read if group.shared]
             ranges = zip(first, (len(atoms), len(templates), len(reads)), strict=True)
-            parts.append([end for pair in ranges for end in pair] + list(part.sweep or [-1] * 3))
+            groups.append([end for pair in ranges for end in pair] + list(group.sweep or [-1] * 3))
         return Plan(
-            np.array(parts, np.int64),
+            np.array(groups, np.int64),
             np.array(atoms, np.int64).reshape(-1, 4),
             np.array(templates, np.uint16).reshape(-1, MAX_ATOMS),
             np.array(reads, np.uint64).reshape(-1, 2),
         )
 
     def _sort(self, texts: Sequence[str]) -> list[list[Template]]:
-        """Each part's distinct templates."""
-        scopes = [set(part.slots) for part in self.parts]
+        """Each group's distinct templates."""
+        scopes = [set(group.slots) for group in self.groups]
         members: list[dict[Template, None]] = [{} for _ in scopes]
         for text in texts:
             for template in list(self.rewrite(self.parse(text))) or [()]:
                 slots = {atom.slot for atom in template}
-                part = next((n for n, scope in enumerate(scopes) if slots <= scope), None)
-                if part is None or not template:
+                group = next((n for n, scope in enumerate(scopes) if slots <= scope), None)
+                if group is None or not template:
                     raise SettingError(
                         f"The atoms of the template {text!r} are never known at the same time. "
                         f"Split it up. {self.guide}"
                     )
-                members[part][tuple(sorted(set(template)))] = None
-        return [list(part) for part in members]
+                members[group][tuple(sorted(set(template)))] = None
+        return [list(group) for group in members]
 
     def _unknown(self, text: str, chunk: str) -> SettingError:
         near = difflib.get_close_matches(chunk[:64], [*self.sets, *self.atoms], n=3)

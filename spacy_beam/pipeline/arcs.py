@@ -7,12 +7,12 @@ from typing import Any
 
 import numpy as np
 
-from ..engine.compiler import Array
+from ..engine.jit.compiler import Array
+from ..engine.learning.perceptron import UNIT
 from ..engine.model import NO_SCORE
-from ..engine.perceptron import UNIT
 from ..tasks.dependency.parser import ROOT, Ranking, Trees
-from ..tasks.labels import UNKNOWN
-from ..tasks.words import Words
+from ..tasks.lexical.attributes import Words
+from ..tasks.lexical.labels import UNKNOWN
 from .batch import DEP, HEAD, Batch
 from .parses import CONFIDENCE, PARSES, key
 

@@ -10,13 +10,13 @@ import numpy as np
 from spacy import attrs
 from spacy.tokens import Doc
 
-from ..engine.compiler import Array
 from ..engine.hashing import GOLDEN
-from ..tasks.labels import UNKNOWN, Label
+from ..engine.jit.compiler import Array
+from ..tasks.lexical.attributes import Words
+from ..tasks.lexical.labels import UNKNOWN, Label
 from ..tasks.segmentation.alphabet import Alphabet
-from ..tasks.senter import INSIDE, START
-from ..tasks.tagger import Tags, untagged
-from ..tasks.words import Words
+from ..tasks.sequence.senter import INSIDE, START
+from ..tasks.sequence.tagger import Tags, untagged
 from .layout import Layout
 from .strings import intern, look_up
 

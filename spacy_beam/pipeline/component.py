@@ -11,8 +11,8 @@ from spacy.training import Example, validate_examples, validate_get_examples
 from spacy.util import minibatch
 
 from ..corpus import MIXTURE
+from ..tasks.lexical.attributes import Lookup, make_clusters
 from ..tasks.segmentation.alphabet import Alphabet
-from ..tasks.words import Lookup, make_clusters
 from .batch import Batch
 from .references import read_references
 from .stored import StoredPipe, Weights

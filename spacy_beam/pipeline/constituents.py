@@ -15,17 +15,17 @@ from spacy.tokens import Doc, Span
 from spacy.training import Example
 from spacy.vocab import Vocab
 
-from ..engine.compiler import Array
+from ..engine.jit.compiler import Array
 from ..errors import InputError, SettingError
 from ..scoring.evalb import score_examples
 from ..tasks.constituency.derivations import END, HEAD, LABEL, START, Phrases
 from ..tasks.constituency.parser import ConstituentParser, Parses
 from ..tasks.constituency.templates import NOTATION
-from ..tasks.labels import UNKNOWN, Label
-from ..tasks.tagger import Tags
-from ..tasks.words import Lookup, Words
+from ..tasks.lexical.attributes import Lookup, Words
+from ..tasks.lexical.labels import UNKNOWN, Label
+from ..tasks.sequence.tagger import Tags
 from ..trees import get_trees, has_trees, load_rules, register_extensions
-from ..trees.rivals import Rival, forget_rivals, set_rivals
+from ..trees.n_best import Rival, forget_rivals, set_rivals
 from ..trees.spans import PHRASES, set_phrases
 from ..trees.tree import TOP
 from .batch import SENT_START, TAG, Batch
@@ -34,7 +34,7 @@ from .marked import marked_spans, span_sources
 from .tagger import BeamTagger, UnseenTags
 
 if TYPE_CHECKING:
-    from ..corpus.silver import Paragraph
+    from ..training.silver import Paragraph
 
 _WHITESPACE = "_SP"
 _NO_PHRASES = Phrases([], np.zeros((0, 4), np.int64))
@@ -167,7 +167,8 @@ class _Parsed(Batch):
     def _shown(self, phrases: Phrases, first_word: int = 0) -> Phrases:
         """Without any TOP that is no root.
 
-        A treebank so small that it lacks some kind of move may leave TOP on that move's menu.
+        A treebank so small that it lacks some kind of move may leave TOP on that move's candidate
+        set.
         """
         names, rows = phrases
         is_top = rows[:, LABEL] == (names.index(TOP) if TOP in names else UNKNOWN)

@@ -141,6 +141,6 @@ def make_constituents(nlp: Language, name: str, **settings: Any) -> Pipe:
 @registry.callbacks("spacy_beam.save_whole.v1")
 def make_checkpoints() -> Callable[[Language], Language]:
     """For `[training.before_to_disk]`: Ctrl-C leaves no half of a model."""
-    from .checkpoints import Checkpoints
+    from ..training.checkpoints import Checkpoints
 
     return Checkpoints()

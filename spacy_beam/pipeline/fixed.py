@@ -7,11 +7,11 @@ from collections.abc import Collection, Iterator, Sequence
 import numpy as np
 from spacy.tokens import Doc
 
-from ..engine.compiler import Array
+from ..engine.jit.compiler import Array
 from ..errors import InputError
 from ..tasks.dependency.constraints import Conflict, Constraints
 from ..tasks.dependency.parser import ROOT
-from ..tasks.labels import UNKNOWN
+from ..tasks.lexical.labels import UNKNOWN
 from .batch import Batch
 from .marked import keep_in_one_sentence, marked_spans, quote
 from .parses import FIXED_DEP, FIXED_HEAD, stored

@@ -14,12 +14,12 @@ from spacy.tokens import Doc
 from spacy.training import Example
 from spacy.vocab import Vocab
 
-from ..engine.settings import check_choice
+from ..checks import check_choice
 from ..errors import SettingError
+from ..tasks.lexical.attributes import Lookup
 from ..tasks.segmentation.pruning import PRUNINGS
 from ..tasks.segmentation.segmenter import Corpus, JointSegmenter, Search, Segmenter
 from ..tasks.segmentation.tokens import WHITESPACE, Tokens
-from ..tasks.words import Lookup
 from .batch import TAG_COLUMNS, WHITESPACE_TAGS, Batch, tag_names
 from .component import BeamPipe
 from .segmenter import BeamSegmenter

@@ -9,9 +9,9 @@ from typing import Any, ClassVar
 import numpy as np
 from spacy.vocab import Vocab
 
-from ..engine.compiler import Array
+from ..engine.jit.compiler import Array
+from ..tasks.lexical.attributes import spell
 from ..tasks.segmentation.alphabet import Alphabet
-from ..tasks.words import spell
 from .strings import look_up
 
 _FEW = 48  # So few tokens are sooner spelled than sorted.

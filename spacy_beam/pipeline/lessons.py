@@ -14,11 +14,11 @@ from .batch import Batch
 from .references import read_references
 
 if TYPE_CHECKING:
-    from ..corpus.mixture import Mixture
-    from ..corpus.silver import Paragraph, Silver
+    from ..training.mixture import Mixture
+    from ..training.silver import Paragraph, Silver
 
 _LESSON = 100_000  # Words.
-# Labels, menus and lexicons are made from the treebank and up to this many words of silver data.
+# Labels and lexicons are made from the treebank and up to this many words of silver data.
 _SURVEYED = 2_000_000
 
 

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from spacy.tokens import Doc, Span
 
-from ..engine.compiler import Array
+from ..engine.jit.compiler import Array
 from ..errors import InputError, SettingError
 from .batch import SENT_START, Batch
 

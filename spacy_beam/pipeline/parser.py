@@ -12,15 +12,15 @@ from spacy.tokens import Doc
 from spacy.training import Example
 from spacy.vocab import Vocab
 
-from ..engine.compiler import Array
+from ..engine.jit.compiler import Array
 from ..engine.settings import Settings
-from ..engine.storage import Record
+from ..engine.weights.storage import Record
 from ..errors import InputError, SettingError, WeightsError
 from ..tasks.dependency.algorithms import VARIANTS, Algorithm, choose
 from ..tasks.dependency.parser import DependencyParser, Trees
-from ..tasks.labels import UNKNOWN
-from ..tasks.tagger import untagged
-from ..tasks.words import Lookup, Words
+from ..tasks.lexical.attributes import Lookup, Words
+from ..tasks.lexical.labels import UNKNOWN
+from ..tasks.sequence.tagger import untagged
 from .arcs import describe, gold_trees, set_trees
 from .batch import DEP, HEAD, TAG_COLUMNS, Batch
 from .chunks import use_universal_chunks

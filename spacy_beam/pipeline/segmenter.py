@@ -17,18 +17,18 @@ from spacy.training import Example, validate_get_examples
 from spacy.util import logger
 from spacy.vocab import Vocab
 
+from ..checks import check_choice
 from ..corpus.word_lists import read_lexicon, read_variants, read_words
-from ..engine.settings import check_choice
-from ..engine.storage import Record
+from ..engine.weights.storage import Record
 from ..errors import InputError, SettingError
-from ..tasks.labels import Label
+from ..tasks.lexical.attributes import Lookup
+from ..tasks.lexical.labels import Label
 from ..tasks.segmentation.alphabet import Alphabet
 from ..tasks.segmentation.segmenter import Corpus, Search, Segmenter
 from ..tasks.segmentation.tokens import Tokens
 from ..tasks.segmentation.units import STARTS_TAGGED, Text
 from ..tasks.segmentation.user_words import UserWords
-from ..tasks.tagger import untagged
-from ..tasks.words import Lookup
+from ..tasks.sequence.tagger import untagged
 from . import words
 from .batch import WHITESPACE_TAGS, Batch
 from .component import BeamPipe

@@ -8,8 +8,8 @@ from typing import Any
 from spacy.pipeline.senter import senter_score
 from spacy.training import Example
 
-from ..tasks.senter import NOTATION, Senter
-from ..tasks.words import Lookup
+from ..tasks.lexical.attributes import Lookup
+from ..tasks.sequence.senter import NOTATION, Senter
 from .batch import SENT_START, Batch
 from .component import BeamPipe, Context
 from .joint import BeamJoint

@@ -11,7 +11,7 @@ from typing import Any
 
 import srsly
 
-from ..engine import storage
+from ..engine.weights import storage
 
 FILE = "model"
 

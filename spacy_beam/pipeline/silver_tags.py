@@ -8,16 +8,16 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ..engine.compiler import Array
 from ..engine.hashing import GOLDEN, HALF, STIR
-from ..tasks.tagger import FOLD_EPOCHS, FOLDS, Tagger, untagged
-from ..tasks.words import FORM, Words
+from ..engine.jit.compiler import Array
+from ..tasks.lexical.attributes import FORM, Words
+from ..tasks.sequence.tagger import FOLD_EPOCHS, FOLDS, Tagger, untagged
 from .batch import Batch
 from .lessons import Lesson, count_parts, sample
 from .tagger import BeamTagger, tagged_sentences
 
 if TYPE_CHECKING:
-    from ..corpus.silver import Silver
+    from ..training.silver import Silver
 
 _FOLD_LESSON = 150_000  # The words of silver data in each epoch of a fold's tagger.
 

@@ -15,10 +15,10 @@ from spacy.pipeline import TrainablePipe
 from spacy.vocab import Vocab
 
 from .. import bundled
-from ..corpus.files import open_whole
-from ..engine import storage
 from ..engine.settings import Settings
+from ..engine.weights import storage
 from ..errors import SettingError, WeightsError
+from ..files import open_whole
 from . import sharing
 
 Self = TypeVar("Self", bound="StoredPipe")

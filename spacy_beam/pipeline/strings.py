@@ -9,7 +9,7 @@ import numpy as np
 from spacy.strings import StringStore, get_string_id  # type: ignore[attr-defined]
 from spacy.vocab import Vocab
 
-from ..engine.compiler import Array
+from ..engine.jit.compiler import Array
 
 _REMEMBERED = 32
 

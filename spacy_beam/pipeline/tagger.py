@@ -11,10 +11,10 @@ from spacy.pipeline.morphologizer import morphologizer_score
 from spacy.pipeline.tagger import tagger_score
 from spacy.training import Example
 
-from ..engine.compiler import Array
-from ..tasks.tagger import MIN_JACKKNIFED, Tagger, Tags, untagged
-from ..tasks.tagger_templates import NOTATION
-from ..tasks.words import FORM, Lookup, Words
+from ..engine.jit.compiler import Array
+from ..tasks.lexical.attributes import FORM, Lookup, Words
+from ..tasks.sequence.tagger import MIN_JACKKNIFED, Tagger, Tags, untagged
+from ..tasks.sequence.tagger_templates import NOTATION
 from .batch import TAG_COLUMNS, Batch, tag_names
 from .component import BeamPipe
 from .senter import BeamSenter

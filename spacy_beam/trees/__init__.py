@@ -5,7 +5,7 @@ from .drawing import to_html, to_svg
 from .extensions import register_extensions
 from .heads import HeadRules, choose_rules, load_rules
 from .index import NonConstituentException, get_trees
-from .rivals import ScoredTree
+from .n_best import ScoredTree
 from .spans import has_trees, repair_trees, set_trees
 from .tree import Phrase, Tree
 

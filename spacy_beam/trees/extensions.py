@@ -10,7 +10,7 @@ from spacy.tokens import Span, Token
 from ..errors import InputError
 from .index import Constituent, Index, get_index
 from .loading import follow_loaded_trees
-from .rivals import ScoredTree, get_rivals
+from .n_best import ScoredTree, get_rivals
 from .spans import has_trees
 from .tree import Tree
 

@@ -7,8 +7,8 @@ from importlib import resources
 from pathlib import Path
 from typing import NamedTuple
 
-from ..corpus.files import open_inputs
 from ..errors import InputError, SettingError
+from ..files import open_inputs
 from .tree import Phrase, Tree, is_punctuation
 
 BUILT_IN = ("collins", "yamada-matsumoto", "zhang-clark")

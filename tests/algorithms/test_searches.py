@@ -9,14 +9,14 @@ import pytest
 from dependency_samples import all_trees
 
 from spacy_beam.engine.features import enter
-from spacy_beam.engine.local import NAT
+from spacy_beam.engine.learning.local import NAT
 from spacy_beam.engine.model import NO_SCORE, LinearModel
 from spacy_beam.engine.search import advance, begin
 from spacy_beam.tasks.dependency.algorithms import choose, guidance, step_back
 from spacy_beam.tasks.dependency.algorithms.chains import TEMPERATURE
 from spacy_beam.tasks.dependency.algorithms.step_back import LEFT, RIGHT, SHIFT, WAIT_LEFT
 from spacy_beam.tasks.dependency.algorithms.step_back_templates import WINDOW
-from spacy_beam.tasks.words import COLUMNS
+from spacy_beam.tasks.lexical.attributes import COLUMNS
 
 
 def corpus(size, count, seed):

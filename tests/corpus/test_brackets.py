@@ -6,9 +6,9 @@ from spacy.vocab import Vocab
 from tree_samples import GO, READS, tree, trees
 
 from spacy_beam.corpus import brackets, phrases
-from spacy_beam.corpus.files import open_inputs
 from spacy_beam.corpus.treebank import Reader
 from spacy_beam.errors import InputError
+from spacy_beam.files import open_inputs
 from spacy_beam.trees import get_trees
 
 TEA = "(IP (NP (NR 小王)) (VP (VV 喝) (NP (NN 茶))) (PU 。))"

@@ -5,8 +5,8 @@ from pathlib import Path
 import pytest
 from treebank_samples import source
 
-from spacy_beam.corpus.files import find, open_inputs, open_output
 from spacy_beam.errors import InputError, SettingError
+from spacy_beam.files import find, open_inputs, open_output
 
 TEXT = "café\n\n茶\n"
 

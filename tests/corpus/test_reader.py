@@ -4,8 +4,8 @@ from spacy.tokens import Doc, DocBin
 from tree_samples import GO, READS, tree
 from treebank_samples import ENGLISH, FRENCH, SEGMENTED, TAGGED, UD1
 
-from spacy_beam.corpus.reader import create_corpus
 from spacy_beam.errors import InputError, SettingError
+from spacy_beam.training.reader import create_corpus
 from spacy_beam.trees import get_trees
 
 NLP = spacy.blank("en")

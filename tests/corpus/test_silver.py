@@ -6,9 +6,9 @@ from spacy import attrs
 from training_samples import ASSETS
 
 from spacy_beam.corpus import MIXTURE, brackets
-from spacy_beam.corpus.reader import create_corpus
 from spacy_beam.errors import InputError, SettingError
 from spacy_beam.pipeline.batch import Batch
+from spacy_beam.training.reader import create_corpus
 from spacy_beam.trees import get_trees
 
 TRAIN, TREES = ASSETS / "sample-train.conllu", ASSETS / "everyday.ptb"

@@ -3,12 +3,12 @@ import io
 import pytest
 from treebank_samples import ENGLISH, SEGMENTED, TAGGED, TRADITIONAL, source
 
-from spacy_beam.corpus import formats, words
+from spacy_beam.corpus import formats, segmented
 from spacy_beam.errors import InputError
 
 
 def tagged(text, **options):
-    sentences = words.read_tagged(source(text), **options)
+    sentences = segmented.read_tagged(source(text), **options)
     return [[(word.form, word.xpos) for word in sentence.words] for sentence in sentences]
 
 
@@ -26,7 +26,7 @@ def test_a_bakeoff_file_needs_no_options(text, encoding, space):
     saved = (text.replace(" ", space).replace("\n", f"{space}\r\n") + "\x1a").encode(encoding)
     opened = source(saved, name="train.txt")
     assert formats.detect(opened, annotated=True) == "words"
-    sentences = list(words.read(opened))
+    sentences = list(segmented.read(opened))
     assert [[word.form for word in each.words] for each in sentences] == [
         line.split() for line in text.splitlines()
     ]
@@ -47,7 +47,7 @@ def test_an_encoding_that_cannot_be_told_is_not_guessed(text, encoding):
     with pytest.raises(
         InputError, match=r":1: .*gb18030, big5.*--encoding.*corpora.train.encoding"
     ):
-        list(words.read(source(text.encode(encoding))))
+        list(segmented.read(source(text.encode(encoding))))
 
 
 @pytest.mark.parametrize("separator", "/_")
@@ -69,10 +69,10 @@ def test_a_word_with_no_tag_is_refused_or_its_line_left_out():
 
 def test_tagged_text_is_written_as_it_was_read():
     stream = io.BytesIO()
-    words.write_tagged(words.read_tagged(source(TAGGED)), stream)
+    segmented.write_tagged(segmented.read_tagged(source(TAGGED)), stream)
     assert stream.getvalue().decode() == TAGGED
     with pytest.raises(InputError, match="a word here has no tag"):
-        words.write_tagged(words.read(source(SEGMENTED)), stream)
+        segmented.write_tagged(segmented.read(source(SEGMENTED)), stream)
 
 
 @pytest.mark.parametrize(

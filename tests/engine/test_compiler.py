@@ -8,10 +8,10 @@ from typing import NamedTuple
 
 import pytest
 
-from spacy_beam.engine.compiler import hook
+from spacy_beam.engine.jit.compiler import hook
 
 SHARED = """
-from spacy_beam.engine.compiler import entry, hook
+from spacy_beam.engine.jit.compiler import entry, hook
 
 @hook
 def answer(task): ...
@@ -76,6 +76,21 @@ def test_a_change_in_another_file_and_a_damaged_cache_both_compile_anew(run, tmp
     assert run("One") == (["15"], "")
 
 
+def test_a_change_in_a_folder_that_a_task_imports_from_compiles_anew(run, tmp_path):
+    sources = {
+        "tasks/deep.py": "from ..sums.inner import bonus\n"
+        + TASK.format(name="Deep", more="bonus.MORE"),
+        "sums/inner/bonus.py": "from .amounts import (\n    MORE,\n)",
+    }
+    for name, text in sources.items():
+        (tmp_path / "package" / name).parent.mkdir(parents=True)
+        (tmp_path / "package" / name).write_text(text)
+    ask = "import shared; from package.tasks.deep import Deep; print(shared.ask(Deep(10)))"
+    for more in 1, 7:
+        (tmp_path / "package/sums/inner/amounts.py").write_text(f"MORE = {more}")
+        assert run(prelude=ask)[0] == [str(10 + more)]
+
+
 def test_works_where_no_cache_can_be_written(run, tmp_path):
     (tmp_path / "cache").write_text("A file, where the folder should be.")
     output, notice = run("One")
@@ -96,7 +111,7 @@ pathlib.Path.write_bytes = lambda f, data: write(f if "user" in f.parts else f.p
 def test_two_processes_can_compile_one_kernel_for_different_types_at_once(run):
     """Each waits with its code until the other has compiled too."""
     meet = """import os, time, shared, one
-from spacy_beam.engine.cache import Cache
+from spacy_beam.engine.jit.cache import Cache
 save = Cache.save_overload
 def meet(*arguments):
     open(f"{os.getpid()}.ready", "w").close()

@@ -9,10 +9,10 @@ import toy_task as toy
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from spacy_beam.engine import storage
+from spacy_beam.engine.learning.perceptron import RULES, UNIT
 from spacy_beam.engine.model import NO_SCORE, LinearModel
-from spacy_beam.engine.perceptron import RULES, UNIT
 from spacy_beam.engine.settings import Settings
+from spacy_beam.engine.weights import storage
 
 repeatable = settings(derandomize=True, deadline=None, max_examples=25, database=None)
 rows = st.lists(st.integers(1, 5), min_size=1, max_size=7)

@@ -6,11 +6,11 @@ import srsly
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from spacy_beam.engine import storage
-from spacy_beam.engine.compiler import entry
 from spacy_beam.engine.features import locate, sum_rows
 from spacy_beam.engine.hashing import hash_name, mix
-from spacy_beam.engine.table import Rows, build_table, load_table, save_table
+from spacy_beam.engine.jit.compiler import entry
+from spacy_beam.engine.weights import storage
+from spacy_beam.engine.weights.table import Rows, build_table, load_table, save_table
 from spacy_beam.errors import WeightsError
 
 WIDTH = 40

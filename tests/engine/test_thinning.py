@@ -3,22 +3,29 @@
 import numpy as np
 import pytest
 
-from spacy_beam.engine import tally as tallies
-from spacy_beam.engine.changes import Changes
-from spacy_beam.engine.tally import CLOCK, average, count_bytes, make_room, make_tally, thin
+from spacy_beam.engine.learning.updates import SparseUpdate
+from spacy_beam.engine.weights import averaged as tallies
+from spacy_beam.engine.weights.averaged import (
+    CLOCK,
+    average,
+    count_bytes,
+    make_averaged,
+    make_room,
+    thin,
+)
 
 
-def update(tally, keys, columns, width, deltas):
+def update(averaged, keys, columns, width, deltas):
     entries = np.zeros((len(keys), 5), np.int64)
     entries[:, tallies.KEY], entries[:, tallies.COLUMN] = keys, columns
     entries[:, tallies.WIDTH], entries[:, tallies.DELTA] = width, deltas
-    tally.counts[CLOCK] += 1
+    averaged.counts[CLOCK] += 1
     counts = np.array([len(keys), 0, 0], np.int64)
-    return make_room(tally, Changes(entries, np.zeros(0, np.int32), counts))[0]
+    return make_room(averaged, SparseUpdate(entries, np.zeros(0, np.int32), counts))[0]
 
 
-def weights(tally):
-    rows = average(tally, 10**6)
+def weights(averaged):
+    rows = average(averaged, 10**6)
     places = zip(np.repeat(rows.keys, rows.sizes).tolist(), rows.columns.tolist(), strict=True)
     return dict(zip(places, rows.weights.tolist(), strict=True))
 
@@ -26,7 +33,7 @@ def weights(tally):
 @pytest.mark.parametrize(("width", "used"), [(4, 3), (50, 3), (50, 12)])
 def test_the_stronger_half_goes_on_as_if_nothing_had_happened(width, used):
     keys = np.random.default_rng(0).choice(1 << 40, 2000, replace=False)
-    whole = make_tally()
+    whole = make_averaged()
     for column in range(used):
         whole = update(whole, keys, column, width, (-1) ** column * 4 * np.arange(10, 2010))
     half = thin(whole)

@@ -4,8 +4,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import spacy_beam
-from spacy_beam.pipeline.english_words import cut_as_treebanks_do
-from spacy_beam.pipeline.token_rules import accept_decomposed_accents
+from spacy_beam.tokenizers.english import cut_as_treebanks_do
+from spacy_beam.tokenizers.repairs import accept_decomposed_accents
 
 CUT = spacy.blank("en").tokenizer
 cut_as_treebanks_do(CUT)

@@ -8,7 +8,7 @@ import spacy
 from spacy.tokens import Doc
 
 import spacy_beam
-from spacy_beam.engine.perceptron import UNIT
+from spacy_beam.engine.learning.perceptron import UNIT
 from spacy_beam.errors import InputError, SettingError
 from spacy_beam.pipeline.explaining.describer import recording
 

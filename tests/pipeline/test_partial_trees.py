@@ -6,7 +6,7 @@ import pytest
 from spacy.training import Example
 from training_samples import ASSETS, blank, sample, train
 
-from spacy_beam.corpus.reader import create_corpus
+from spacy_beam.training.reader import create_corpus
 
 
 def partial(nlp, text, heads, deps):

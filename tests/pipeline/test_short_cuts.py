@@ -8,7 +8,7 @@ from spacy.tokens import Doc
 from spacy.vocab import Vocab
 
 import spacy_beam
-from spacy_beam.pipeline.token_rules import hasten_english
+from spacy_beam.tokenizers.repairs import hasten_english
 
 TEXTS = ["Time flies.", "The old ferry left. Nobody waved.", "Time  flies.\n", "Time flies."]
 

@@ -12,11 +12,11 @@ from training_samples import ASSETS, PIPELINE, blank, train
 
 from spacy_beam import bundled
 from spacy_beam.corpus import MIXTURE
-from spacy_beam.corpus.reader import create_corpus
-from spacy_beam.engine.tally import count_bytes
+from spacy_beam.engine.weights.averaged import count_bytes
 from spacy_beam.errors import SettingError
 from spacy_beam.pipeline import lessons
-from spacy_beam.tasks.tagger import untagged
+from spacy_beam.tasks.sequence.tagger import untagged
+from spacy_beam.training.reader import create_corpus
 
 TRAIN, DEV = ASSETS / "sample-train.conllu", ASSETS / "sample-dev.conllu"
 
@@ -146,7 +146,7 @@ def test_tables_stay_within_their_limits(tmp_path):
     for limit in 1, 600:
         nlp = fit(blank("beam_dep", max_weights=5000), TRAIN, silver, 1, table_megabytes=limit)
         model = nlp.get_pipe("beam_dep").task.model
-        sizes[limit] = count_bytes(model._tally)
+        sizes[limit] = count_bytes(model._averaged)
         assert 0 < len(model._freeze()[0].weights) <= 5000
     assert sizes[1] <= 2**20 < sizes[600]
 

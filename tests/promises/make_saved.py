@@ -15,8 +15,8 @@ from spacy.tokenizer import Tokenizer
 from spacy.tokens import DocBin
 from training_samples import ASSETS, sample
 
-from spacy_beam.corpus.reader import create_corpus
-from spacy_beam.engine.storage import FORMAT
+from spacy_beam.engine.weights.storage import FORMAT
+from spacy_beam.training.reader import create_corpus
 
 SMALL = {"max_weights": 600}
 N_BEST = {**SMALL, "n_best": 2}

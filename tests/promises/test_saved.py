@@ -8,7 +8,7 @@ from saved_samples import TEXTS, alternatives, describe, folder
 from spacy.tokens import DocBin
 from spacy.vocab import Vocab
 
-from spacy_beam.engine.storage import FORMAT
+from spacy_beam.engine.weights.storage import FORMAT
 
 every_version = pytest.mark.parametrize("version", range(1, FORMAT + 1))
 

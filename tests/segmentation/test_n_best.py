@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 from spacy.tokens import Doc, DocBin
 
 import spacy_beam
-from spacy_beam.engine.perceptron import UNIT
+from spacy_beam.engine.learning.perceptron import UNIT
 from spacy_beam.errors import InputError, SettingError
 from spacy_beam.tasks.segmentation.alternatives import combine
 from spacy_beam.tasks.segmentation.units import Text, find_pieces

@@ -14,7 +14,7 @@ from spacy_beam.tasks.segmentation import templates
 from spacy_beam.tasks.segmentation.pruning import PRUNINGS
 from spacy_beam.tasks.segmentation.segmenter import Corpus, JointSegmenter, Search, Segmenter
 from spacy_beam.tasks.segmentation.units import Text, find_pieces, find_units
-from spacy_beam.tasks.tagger import Tags, untagged
+from spacy_beam.tasks.sequence.tagger import Tags, untagged
 
 ITEMS = [[item.split("/") for item in sentence.split()] for sentence in SENTENCES]
 FORMS = [word for sentence in ITEMS for word, _, _ in sentence]

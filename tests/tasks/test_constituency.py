@@ -8,17 +8,17 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from tree_samples import GO, READS, ladder, tree, trees
 
-from spacy_beam.engine import storage
 from spacy_beam.engine.model import LinearModel
 from spacy_beam.engine.settings import Settings
+from spacy_beam.engine.weights import storage
 from spacy_beam.errors import SettingError, WeightsError
 from spacy_beam.tasks.constituency import derivations, moves, shift_reduce, survey
 from spacy_beam.tasks.constituency.derivations import Chains, Phrases
-from spacy_beam.tasks.constituency.grammar import Grammar, find_menu
+from spacy_beam.tasks.constituency.grammar import Grammar, find_candidates
 from spacy_beam.tasks.constituency.parser import ConstituentParser
 from spacy_beam.tasks.constituency.templates import NOTATION, TABLE_20
-from spacy_beam.tasks.tagger import Tags
-from spacy_beam.tasks.words import Lookup, Words, spell
+from spacy_beam.tasks.lexical.attributes import Lookup, Words, spell
+from spacy_beam.tasks.sequence.tagger import Tags
 from spacy_beam.trees import Phrase, Tree
 
 seeded = settings(derandomize=True, deadline=None, max_examples=60)
@@ -110,10 +110,10 @@ def test_binarising_does_not_recurse():
 @given(st.lists(trees(), min_size=1, max_size=3), trees())
 def test_the_oracle_leads_to_the_known_tree_whatever_the_menus_hold(batch, other):
     parser, _, _ = study(other)
-    menus = parser.grammar.menus
+    candidates = parser.grammar.candidates
     scene, nodes = parser._study(*arrays(*batch))
     labels = parser.grammar.labels
-    stale = menus._replace(facet_starts=labels.facet_starts, facets=labels.facets)
+    stale = candidates._replace(sublabel_starts=labels.sublabel_starts, sublabels=labels.sublabels)
     problem = shift_reduce.pose(scene, stale._replace(columns=labels.columns), nodes)
     found = parser.model.decode(problem, Settings(beam_width=2)).moves[0]
     assert found.tolist() == nodes[:, derivations.MOVE].tolist()
@@ -258,25 +258,25 @@ def test_looking_ahead_skips_brackets_and_stops_with_the_sentence():
 
 @pytest.mark.filterwarnings("ignore:overflow")
 def test_a_menu_falls_back_from_the_pair_to_the_head_to_the_kind_of_move():
-    def menu(head, dependent):
+    def candidate_set(head, dependent):
         tags = study(tree(f"(X ({head} a) ({dependent} b))"))[1].tokens[:, moves.TAG].tolist()
-        first, size = find_menu(menus, moves.LEFT, True, *tags)
-        return [parser.grammar.chains[menus.chains[first + n]][0] for n in range(size)]
+        first, size = find_candidates(candidates, moves.LEFT, True, *tags)
+        return [parser.grammar.chains[candidates.chains[first + n]][0] for n in range(size)]
 
     frequent = [tree("(NP (DT a) (NN b))"), tree("(NML (JJ a) (NN b))")] * 30
     parser = study(*frequent, tree("(ADJP (RB a) (JJ b))"))[0]
-    menus = parser.grammar.menus
-    assert menu("NN", "DT") == ["NP"]
-    assert menu("NN", "RB") == ["NML", "NP"]
-    assert menu("JJ", "RB") == ["ADJP", "NML", "NP"]
+    candidates = parser.grammar.candidates
+    assert candidate_set("NN", "DT") == ["NP"]
+    assert candidate_set("NN", "RB") == ["NML", "NP"]
+    assert candidate_set("JJ", "RB") == ["ADJP", "NML", "NP"]
 
     parser._study(*arrays(tree("(NX (DT a) (NN b))")))
-    menus = parser.grammar.menus
-    assert menu("NN", "DT") == ["NP", "NX"]
+    candidates = parser.grammar.candidates
+    assert candidate_set("NN", "DT") == ["NP", "NX"]
 
     parser._study(*arrays(tree("(ADJP (DT a) (NN b))")))  # A known label, in a new place.
-    menus = parser.grammar.menus
-    assert (menu("NN", "DT"), menu("NN", "JJ")) == (["ADJP", "NP", "NX"], ["NML"])
+    candidates = parser.grammar.candidates
+    assert (candidate_set("NN", "DT"), candidate_set("NN", "JJ")) == (["ADJP", "NP", "NX"], ["NML"])
 
 
 def test_what_the_first_treebank_had_as_noise_stays_off_the_menus_in_later_epochs():
@@ -285,7 +285,7 @@ def test_what_the_first_treebank_had_as_noise_stays_off_the_menus_in_later_epoch
     parser._study(*arrays(batch[-1]))
     context = nodes[-1, [derivations.HEAD_CATEGORY, derivations.DEPENDENT]].tolist()
     with np.errstate(over="ignore"):
-        assert find_menu(parser.grammar.menus, moves.LEFT, True, *context)[1] == 1
+        assert find_candidates(parser.grammar.candidates, moves.LEFT, True, *context)[1] == 1
 
 
 @pytest.mark.parametrize(("templates", "rule"), [("default", "max_violation"), ("paper", "early")])

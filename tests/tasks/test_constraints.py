@@ -12,8 +12,8 @@ from spacy_beam.engine.settings import Settings
 from spacy_beam.tasks.dependency import arc_eager, constrained, projective
 from spacy_beam.tasks.dependency.algorithms import Algorithm
 from spacy_beam.tasks.dependency.constraints import Conflict, Constraints
-from spacy_beam.tasks.labels import UNKNOWN
-from spacy_beam.tasks.words import COLUMNS
+from spacy_beam.tasks.lexical.attributes import COLUMNS
+from spacy_beam.tasks.lexical.labels import UNKNOWN
 
 pytestmark = pytest.mark.filterwarnings("ignore:overflow")  # Hashing, in kernels run as Python.
 repeatable = settings(derandomize=True, deadline=None, max_examples=250, database=None)

@@ -12,7 +12,7 @@ from spacy_beam.tasks.dependency import arc_eager, projective, relations, templa
 from spacy_beam.tasks.dependency.arc_eager import LEFT, REDUCE, RIGHT, SHIFT
 from spacy_beam.tasks.dependency.parser import DependencyParser, Trees
 from spacy_beam.tasks.dependency.templates import NOTATION
-from spacy_beam.tasks.words import Lookup, Words, spell
+from spacy_beam.tasks.lexical.attributes import Lookup, Words, spell
 
 repeatable = settings(derandomize=True, deadline=None, max_examples=150, database=None)
 
@@ -196,8 +196,10 @@ def test_an_arc_is_offered_the_usual_relations_of_its_kind_and_any_that_is_fixed
     parser = DependencyParser.untrained(["S0t"], Lookup.of(), words, gold)
     parser.learn(words, grammar, gold, parser.SETTINGS, np.random.default_rng(0))
     labels = parser.labeller.labels
-    (menu,) = labels.dictionary.values
-    offered = labels.menus[labels.menu_starts[menu] : labels.menu_starts[menu + 1]]
+    (candidate_set,) = labels.dictionary.values
+    offered = labels.candidates[
+        labels.candidate_starts[candidate_set] : labels.candidate_starts[candidate_set + 1]
+    ]
     assert [labels.items[label][0] for label in offered] == ["det"]
 
     items, _ = relations.arcs(parser._tokens(words, grammar), words.starts, gold.heads)

@@ -6,9 +6,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from spacy_beam.errors import InputError
-from spacy_beam.tasks import words as columns
-from spacy_beam.tasks.tagger import Tagger, Tags, untagged
-from spacy_beam.tasks.words import Lookup, Words, make_clusters, spell, token_matrix
+from spacy_beam.tasks.lexical import attributes as columns
+from spacy_beam.tasks.lexical.attributes import Lookup, Words, make_clusters, spell, token_matrix
+from spacy_beam.tasks.sequence.tagger import Tagger, Tags, untagged
 
 repeatable = settings(derandomize=True, deadline=None, max_examples=100, database=None)
 

@@ -15,11 +15,14 @@ from spacy.vocab import Vocab
 from treebank_samples import source
 
 import spacy_beam
+from spacy_beam import files
 from spacy_beam.cli import models
-from spacy_beam.corpus import brackets, docbin, files, packing, word_lists
-from spacy_beam.engine import settings, storage, table, templates
+from spacy_beam.corpus import brackets, docbin, word_lists
+from spacy_beam.engine import settings, templates
+from spacy_beam.engine.weights import storage, table
 from spacy_beam.errors import InputError, SettingError, WeightsError
-from spacy_beam.pipeline import token_rules
+from spacy_beam.files import archives
+from spacy_beam.tokenizers import repairs
 
 MB = 1 << 20
 
@@ -94,7 +97,7 @@ def test_a_long_run_of_marks_is_one_token():
     """spaCy's rules would take one off at a time, and search the rest anew."""
     marks = re.compile("!$").search
     own = Tokenizer(Vocab(), suffix_search=marks, token_match=re.compile("Look!$").match)
-    token_rules.keep_long_runs(own)
+    repairs.keep_long_runs(own)
     english = spacy_beam.load("en", exclude=["beam_sent", "beam_tag", "beam_dep", "beam_con"])
     for tokenize in own, models.blank("xx").make_doc, english.make_doc:
         expected = [5, 600] if tokenize is own else [4, 1, 600]
@@ -114,8 +117,8 @@ def test_the_manual_states_each_limit():
         "Nesting of brackets in a file": brackets.MAX_DEPTH,
         "A line of a file": files.MAX_LINE,
         "A line of a word list": word_lists.MAX_ENTRY,
-        "Unpacked gzip or `.spacy`": packing.MAX_UNPACKED_BLOCK >> 20,
+        "Unpacked gzip or `.spacy`": archives.MAX_UNPACKED_BLOCK >> 20,
         "Unpacked weights": storage.MAX_EXPANSION,
-        "Text with no space in it": token_rules.LONGEST_RUN,
+        "Text with no space in it": repairs.LONGEST_RUN,
     }
     assert {name: int(stated[name].replace(",", "")) for name in limits} == limits

@@ -11,7 +11,7 @@ from spacy.cli.train import train
 from training_samples import ASSETS
 
 from spacy_beam import bundled
-from spacy_beam.corpus.files import open_whole, whole_folder
+from spacy_beam.files import open_whole, whole_folder
 from spacy_beam.pipeline.stored import StoredPipe
 
 

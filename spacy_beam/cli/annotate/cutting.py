@@ -6,8 +6,8 @@ from collections.abc import Callable, Iterable, Iterator
 from itertools import chain, groupby
 
 from ...corpus import conllu, formats, text
-from ...corpus.files import BadLine, Input, extension
 from ...errors import InputError
+from ...files import BadLine, Input, extension
 from .locations import File
 from .records import INPUT_FORMATS, UNREADABLE, Record, Shard, Source
 

@@ -16,8 +16,8 @@ from typing import Any
 from uuid import uuid4
 
 from ... import bundled
-from ...corpus import encodings
 from ...errors import WeightsError
+from ...files import encodings
 from . import cutting, locations, pools
 from .folder import Folder
 from .progress import Progress

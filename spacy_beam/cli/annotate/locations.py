@@ -11,8 +11,8 @@ from typing import Any, NamedTuple
 import fsspec
 from fsspec.implementations.local import LocalFileSystem
 
-from ...corpus.files import STANDARD_STREAM, is_data
 from ...errors import InputError
+from ...files import STANDARD_STREAM, is_data
 from .records import Source
 
 _BLOCK_BYTES = 2**16

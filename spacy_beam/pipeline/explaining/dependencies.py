@@ -11,7 +11,7 @@ from spacy.tokens import Doc
 from ...errors import SettingError
 from ...tasks.dependency.arc_eager import LEFT, N0, RIGHT, S0, SHIFT
 from ...tasks.dependency.relations import CHILD, PARENT
-from ...tasks.words import MORPH, POS, TAG
+from ...tasks.lexical.attributes import MORPH, POS, TAG
 from .describer import Describer, State, recording, word_extents
 from .labels import Labelling, tag_names
 

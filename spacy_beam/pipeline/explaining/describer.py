@@ -11,8 +11,8 @@ from typing import NamedTuple
 from spacy.tokens import Doc
 
 from ...engine.features import MAX_SWEEP
+from ...engine.learning.perceptron import UNIT
 from ...engine.model import SEARCHES, Analyses, LinearModel, Problem
-from ...engine.perceptron import UNIT
 from ...engine.replay import RIVAL, TAKEN, Replay, Replayer
 from ...engine.search import NO_MOVE
 from ...engine.templates import ITSELF, Atom, Template
@@ -57,7 +57,7 @@ class Describer:
         self.extents = extents
         self.names: dict[int, Mapping[int, str]] = {}  # For columns such as tags: their values'.
         self._replayer = Replayer(search.model, search.problem)
-        self._sweeps = {p.sweep[0]: p.sweep[1:] for p in search.model.notation.parts if p.sweep}
+        self._sweeps = {p.sweep[0]: p.sweep[1:] for p in search.model.notation.groups if p.sweep}
 
     def move(self, state: State, move: int) -> str:
         raise NotImplementedError

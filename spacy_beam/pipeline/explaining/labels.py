@@ -10,10 +10,10 @@ import numpy as np
 from spacy.tokens import Doc
 
 from ...engine.templates import ITSELF, Atom
-from ...tasks import senter
-from ...tasks.labels import FIELDS, UNKNOWN, Label, Labels
-from ...tasks.sequence import LAST, LINKS, OWN_WORD
-from ...tasks.words import POS, SPACE, TAG
+from ...tasks.lexical.attributes import POS, SPACE, TAG
+from ...tasks.lexical.labels import FIELDS, UNKNOWN, Label, Labels
+from ...tasks.sequence import senter
+from ...tasks.sequence.labelling import LAST, LINKS, OWN_WORD
 from .describer import Describer, Search, State, recording, word_extents
 
 _TAG_FIELDS: Any = ["TAG", "POS", "MORPH"]

@@ -13,7 +13,7 @@ from ...engine.templates import ITSELF, NO_WORD, Atom
 from ...tasks.constituency import moves
 from ...tasks.constituency.grammar import Grammar
 from ...tasks.constituency.moves import HEAD, LEFT, N0, S0, S1, SHIFT, TOP_LABEL, UNNAMED
-from ...tasks.words import MORPH, POS, TAG
+from ...tasks.lexical.attributes import MORPH, POS, TAG
 from .describer import Describer, Search, State, recording, word_extents
 from .labels import tag_names
 

@@ -12,7 +12,7 @@ from ...engine.model import Analyses
 from ...engine.replay import RIVAL, TAKEN, Replay
 from ...engine.search import NO_MOVE
 from ...engine.templates import ITSELF, Atom
-from ...tasks.labels import UNKNOWN, Labels
+from ...tasks.lexical.labels import UNKNOWN, Labels
 from ...tasks.segmentation import templates as slots
 from ...tasks.segmentation.alternatives import without_penalties
 from ...tasks.segmentation.moves import APPEND, PRUNED, SEPARATE

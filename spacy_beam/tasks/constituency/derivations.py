@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...engine.compiler import Array, entry, kernel
 from ...engine.hashing import mix
+from ...engine.jit.compiler import Array, entry, kernel
 from . import moves as slots
 from .moves import LEFT, RIGHT, SHIFT, UNNAMED, Scene, make_move, split_move
 

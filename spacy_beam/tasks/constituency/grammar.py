@@ -1,8 +1,8 @@
 """The chains of labels, and which of them a move may choose from.
 
-A move's *menu* has the chains that training saw on such a move: with the same head and dependent
-if that pair was frequent, else with the same head, else with any. Most menus are short, and many
-leave nothing to weigh.
+A move's *candidate set* has the chains that training saw on such a move: with the same head and
+dependent if that pair was frequent, else with the same head, else with any. Most candidate sets are
+short, and many leave nothing to weigh.
 """
 
 from __future__ import annotations
@@ -13,38 +13,40 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...engine.compiler import Array, entry, kernel
-from ...engine.storage import Record, pack_array
-from ..labels import Label, Labels
+from ...engine.jit.compiler import Array, entry, kernel
+from ...engine.weights.storage import Record, pack_array
+from ..lexical.labels import Label, Labels
 from .derivations import DEPENDENT, HEAD_CATEGORY, IS_ROOT, MOVE, Chains
 from .moves import BUILDS, CHAIN, UNNAMED, blend, split_move
 
 _NOUN = "chains of phrase labels"
 _BETWEEN = "\n"
 _PAIR, _HEAD, _ANY, _LEVELS = range(4)
-_FREQUENT = 30  # How often a pair or a head must be seen to get a menu of its own.
+_FREQUENT = 30  # How often a pair or a head must be seen to get a candidate set of its own.
 _NOISE = 1 / 500  # A chain with less than this share of a pair's or a head's moves is left out.
 _CHAIN_BITS = 16
 _CHAIN_MASK = (1 << _CHAIN_BITS) - 1
 _BUCKET_SHIFT = 20  # Keys go up to 2**31.
 
 
-class Menus(NamedTuple):
+class CandidateSets(NamedTuple):
     """The grammar, as kernels read it."""
 
-    buckets: Array  # For each value of a key's high bits, the first menu that may have them.
-    keys: Array  # Of the menus, in order; and then one that is larger than any.
-    starts: Array  # Where each menu starts in `chains`, and where the last ends.
+    buckets: (
+        Array  # For each value of a key's high bits, the first candidate set that may have them.
+    )
+    keys: Array  # Of the candidate sets, in order; and then one that is larger than any.
+    starts: Array  # Where each candidate set starts in `chains`, and where the last ends.
     chains: Array
-    facet_starts: Array
-    facets: Array
+    sublabel_starts: Array
+    sublabels: Array
     columns: int
 
 
 class Grammar:
     def __init__(self, labels: Labels | None = None, entries: Array | None = None) -> None:
         self.labels = labels or Labels(_NOUN)
-        # Sorted. Each is a menu's key, and a chain in its low bits.
+        # Sorted. Each is a candidate set's key, and a chain in its low bits.
         self._entries = np.zeros(0, np.int64) if entries is None else entries
         self._surveyed = np.zeros(0, np.int64)  # The entries of each pair in the first treebank.
 
@@ -57,34 +59,34 @@ class Grammar:
         return Chains.of(self.chains)
 
     @cached_property
-    def menus(self) -> Menus:
+    def candidates(self) -> CandidateSets:
         # Key 0 lists every chain, for a kind of move that training never saw.
         entries = np.concatenate([np.arange(len(self.labels)), self._entries, [1 << 62]])
         keys, starts = np.unique(entries >> _CHAIN_BITS, return_index=True)
         buckets = np.searchsorted(keys, np.arange(0, (1 << 31) + 1, 1 << _BUCKET_SHIFT))
         chains, labels = (entries & _CHAIN_MASK).astype(np.int32), self.labels
-        facets = labels.facet_starts, labels.facets, labels.columns
-        return Menus(buckets.astype(np.int32), keys, starts, chains, *facets)
+        sublabels = labels.sublabel_starts, labels.sublabels, labels.columns
+        return CandidateSets(buckets.astype(np.int32), keys, starts, chains, *sublabels)
 
     def number(self, chains: list[list[str]]) -> Array:
-        """Each chain's number. New ones are added, and are in no menu until `extend`."""
+        """Each chain's number. New ones are added, and are in no candidate set until `extend`."""
         labels = [(chain[0], "".join(chain[1:2]), _BETWEEN.join(chain)) for chain in chains]
-        self.labels.add(labels, _facets)
+        self.labels.add(labels, _sublabels)
         self._forget_arrays()
         return self.labels.number(labels)
 
     def extend(self, nodes: Array) -> None:
-        """Make menus from the nodes of a treebank; or add to them what a later one needs."""
+        """Make candidate sets from a treebank's nodes, or add what a later one needs."""
         nodes = nodes[split_move(nodes[:, MOVE])[1] != UNNAMED]
         keys = np.empty((_LEVELS, len(nodes)), np.int64)
         _list_keys(nodes, keys)
         entries = keys << _CHAIN_BITS | split_move(nodes[:, MOVE])[1]
         if len(self._entries):
-            # What the first treebank had, and the menus lack, was left out as noise.
+            # What the first treebank had, and the candidate sets lack, was left out as noise.
             entries = entries[:, ~np.isin(entries[_PAIR], self._surveyed)]
-            has_menu = np.isin(entries >> _CHAIN_BITS, self.menus.keys)
-            has_menu[_ANY] = True
-            found = [self._entries, np.choose(has_menu.argmax(axis=0), entries)]
+            has_own = np.isin(entries >> _CHAIN_BITS, self.candidates.keys)
+            has_own[_ANY] = True
+            found = [self._entries, np.choose(has_own.argmax(axis=0), entries)]
         else:
             self._surveyed = np.unique(entries[_PAIR])
             found = [_frequent(entries[_PAIR]), _frequent(entries[_HEAD])]
@@ -109,12 +111,12 @@ class Grammar:
 
 def _frequent(entries: Array) -> Array:
     distinct, counts = np.unique(entries, return_counts=True)
-    menu = np.unique(distinct >> _CHAIN_BITS, return_inverse=True)[1]
-    totals = np.bincount(menu, counts)[menu]
+    candidate_set = np.unique(distinct >> _CHAIN_BITS, return_inverse=True)[1]
+    totals = np.bincount(candidate_set, counts)[candidate_set]
     return distinct[(totals >= _FREQUENT) & (counts >= _NOISE * totals)]
 
 
-def _facets(label: Label) -> Iterator[str]:
+def _sublabels(label: Label) -> Iterator[str]:
     *unaries, lowest = label[CHAIN].split(_BETWEEN)
     yield lowest
     yield from (f"unary {name}" for name in unaries)
@@ -122,7 +124,7 @@ def _facets(label: Label) -> Iterator[str]:
 
 @kernel
 def _key(level: int, build: int, is_root: int, head: int, dependent: int) -> int:
-    """A menu's key, which is never zero."""
+    """A candidate set's key, which is never zero."""
     kind = build + BUILDS * is_root + 1
     if level == _ANY:
         return kind
@@ -140,21 +142,25 @@ def _list_keys(nodes: Array, keys: Array) -> None:
 
 
 @kernel
-def find_menu(menus: Menus, build: int, is_root: bool, head: int, other: int) -> tuple[int, int]:
-    """Where a move's menu starts in `menus.chains`, and its size: at least one."""
-    menu = 0
+def find_candidates(
+    candidates: CandidateSets, build: int, is_root: bool, head: int, other: int
+) -> tuple[int, int]:
+    """Where a move's candidate set starts in `menus.chains`, and its size: at least one."""
+    candidate_set = 0
     for level in range(_LEVELS):
         key = _key(level, build, is_root, head, other)
-        place = menus.buckets[key >> _BUCKET_SHIFT]
-        while menus.keys[place] < key:
+        place = candidates.buckets[key >> _BUCKET_SHIFT]
+        while candidates.keys[place] < key:
             place += 1
-        if menus.keys[place] == key:
-            menu = place
+        if candidates.keys[place] == key:
+            candidate_set = place
             break
-    return menus.starts[menu], menus.starts[menu + 1] - menus.starts[menu]
+    return candidates.starts[candidate_set], candidates.starts[
+        candidate_set + 1
+    ] - candidates.starts[candidate_set]
 
 
 @kernel
-def facets_of(menus: Menus, chain: int) -> range:
-    """Where `menus.facets` has the columns that make up a chain's score."""
-    return range(menus.facet_starts[chain], menus.facet_starts[chain + 1])
+def sublabels_of(candidates: CandidateSets, chain: int) -> range:
+    """Where `menus.sub-labels` has the columns that make up a chain's score."""
+    return range(candidates.sublabel_starts[chain], candidates.sublabel_starts[chain + 1])

@@ -15,11 +15,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...engine.compiler import Array, kernel
 from ...engine.hashing import mix
-from ...engine.table import MAX_COLUMNS
+from ...engine.jit.compiler import Array, kernel
 from ...engine.templates import NO_WORD
-from ..words import SHAPE, TAG, WORD
+from ...engine.weights.table import MAX_COLUMNS
+from ..lexical.attributes import SHAPE, TAG, WORD
 from .survey import DEPTH, NEXT_NOUN, NEXT_VERB, NEXT_WORD, PARTNER, separators_between
 
 SHIFT, LEFT, RIGHT, BUILDS = range(4)

@@ -8,21 +8,21 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...engine.compiler import Array
 from ...engine.hashing import hash_name
+from ...engine.jit.compiler import Array
+from ...engine.learning.perceptron import UNIT
 from ...engine.model import NO_SCORE, Analyses, LinearModel
-from ...engine.perceptron import UNIT
 from ...engine.search import NO_GAP
 from ...engine.settings import Settings
-from ...engine.storage import Record
-from ..labels import Label
-from ..tagger import Tags
-from ..words import MORPH, TAG, Lookup, Words, hide_words, token_matrix
+from ...engine.weights.storage import Record
+from ..lexical.attributes import MORPH, TAG, Lookup, Words, hide_words, token_matrix
+from ..lexical.labels import Label
+from ..sequence.tagger import Tags
 from .derivations import LABEL, Chains, Phrases, derive, fold_chains, trace, unfold
-from .fences import NO_FENCES, make_fences
 from .grammar import Grammar
 from .moves import Scene
 from .shift_reduce import pose
+from .span_constraints import UNCONSTRAINED, make_span_constraints
 from .survey import survey
 from .templates import NOTATION
 
@@ -86,11 +86,15 @@ class ConstituentParser:
     def predict(
         self, words: Words, tags: Tags, settings: Settings, spans: Array | None = None
     ) -> Parses:
-        """Parse so that each of the `spans`, which are as `make_fences` takes them, is a phrase."""
+        """Parse so that each of the `spans` is a phrase. See `make_span_constraints`."""
         scene, n_best = self._scene(words, tags), settings.n_best
-        fences = NO_FENCES if spans is None else make_fences(spans, len(words.ids))
+        constraints = (
+            UNCONSTRAINED if spans is None else make_span_constraints(spans, len(words.ids))
+        )
         reach = int(settings.gap * UNIT) if settings.gap and n_best == 1 else NO_GAP
-        problem = pose(scene, self.grammar.menus, fences=fences, merge=n_best == 1, reach=reach)
+        problem = pose(
+            scene, self.grammar.candidates, constraints=constraints, merge=n_best == 1, reach=reach
+        )
         analyses = self.model.decode(problem, settings, n_best)
         return Parses(analyses, self.grammar.packed_chains, words.starts)
 
@@ -105,7 +109,7 @@ class ConstituentParser:
         scene, nodes = self._study(words, tags, phrases)
         hide_words(scene.tokens, settings.dropout, random)
         order = random.permutation(len(words.lengths))
-        return self.model.learn(pose(scene, self.grammar.menus, nodes), settings, order)
+        return self.model.learn(pose(scene, self.grammar.candidates, nodes), settings, order)
 
     def save(self) -> dict[str, Any]:
         return {

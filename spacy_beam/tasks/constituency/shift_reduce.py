@@ -10,18 +10,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...engine.changes import Changes, note, note_parts
-from ...engine.compiler import Array, kernel
-from ...engine.features import Scorer, extract, weigh
+from ...engine.features import Scorer, extract, score_groups
+from ...engine.jit.compiler import Array, kernel
+from ...engine.learning.perceptron import credit
+from ...engine.learning.updates import SparseUpdate, note, note_groups
 from ...engine.model import Problem
-from ...engine.perceptron import credit
 from ...engine.search import NO_GAP, Sentences, advance, begin, expand, offer
-from ..labels import UNKNOWN, unknown
+from ..lexical.labels import UNKNOWN, unknown
 from . import derivations as node
 from . import moves
-from .fences import NO_FENCES, enclosure
-from .grammar import Menus, facets_of, find_menu
+from .grammar import CandidateSets, find_candidates, sublabels_of
 from .moves import BUILDS, N0, S0, S1, SHIFT, START, UNNAMED, Scene, make_move, split_move
+from .span_constraints import UNCONSTRAINED, enclosure
 
 KINDS = 2 * BUILDS
 SHORTLIST = 3  # How many kinds of move a state offers.
@@ -38,19 +38,19 @@ _ILLEGAL = -(1 << 40)
 
 class ShiftReduce(NamedTuple):
     scene: Scene
-    menus: Menus
+    candidates: CandidateSets
     known: Array
-    fences: Array
+    constraints: Array
     merge: bool
     reach: int
 
 
 def pose(
     scene: Scene,
-    menus: Menus,
+    candidates: CandidateSets,
     nodes: Array | None = None,
     *,
-    fences: Array = NO_FENCES,
+    constraints: Array = UNCONSTRAINED,
     merge: bool = True,
     reach: int = NO_GAP,
 ) -> Problem:
@@ -71,12 +71,12 @@ def pose(
         known[:, _REACH] = np.arange(len(known))
         np.minimum.at(known[:, _REACH], nodes[:, node.END] - 1, nodes[:, node.START])
     return Problem(
-        ShiftReduce(scene, menus, known, fences, merge, reach),
+        ShiftReduce(scene, candidates, known, constraints, merge, reach),
         scene.tokens,
         Sentences(scene.starts, node.count_steps(scene.starts)),
         moves.SLOTS,
         options=BUILDS * (len(scene.chains) + 1),
-        columns=max(KINDS, menus.columns),
+        columns=max(KINDS, candidates.columns),
         notes=KINDS,
     )
 
@@ -118,14 +118,14 @@ def _kind(move: int) -> int:
 
 
 @kernel
-def _menu(parse: ShiftReduce, state: Array, build: int) -> tuple[int, int]:
+def _candidates(parse: ShiftReduce, state: Array, build: int) -> tuple[int, int]:
     head, dependent = moves.children(parse.scene, state, build)
-    return find_menu(parse.menus, build, moves.is_last(state, build), head, dependent)
+    return find_candidates(parse.candidates, build, moves.is_last(state, build), head, dependent)
 
 
 @kernel
 def _kind_parts(scorer: Scorer) -> int:
-    return len(scorer.plan.parts) - 2 * LABEL_PARTS
+    return len(scorer.plan.groups) - 2 * LABEL_PARTS
 
 
 @kernel
@@ -153,9 +153,9 @@ def _signature(parse: ShiftReduce, state: Array, build: int, chain: int) -> int:
 
 @expand.register(ShiftReduce)
 def _expand(parse: ShiftReduce, scorer: Scorer, state: Array, options: Array) -> int:
-    weigh(scorer, 0, _kind_parts(scorer), state, KINDS)
-    gains, menus = scorer.notes[_GAINS:], parse.menus
-    first_word, end_word = enclosure(parse.fences, state)
+    score_groups(scorer, 0, _kind_parts(scorer), state, KINDS)
+    gains, candidates = scorer.notes[_GAINS:], parse.candidates
+    first_word, end_word = enclosure(parse.constraints, state)
     best = _ILLEGAL
     for kind in range(KINDS):
         legal = moves.is_legal(state, kind % BUILDS, kind >= BUILDS, first_word, end_word)
@@ -167,18 +167,18 @@ def _expand(parse: ShiftReduce, scorer: Scorer, state: Array, options: Array) ->
             continue
         build, named = kind % BUILDS, kind >= BUILDS
         cost, right = oracle(parse.known, state, build)
-        # The right move is always offered, even if its kind does badly or no menu has its labels.
+        # The right move is always offered, even if it scores badly or is no candidate.
         owed = cost == 0 and right != UNKNOWN and _kind(right) == kind
         if (best - gains[kind] > parse.reach or _rank(gains, kind) >= SHORTLIST) and not owed:
             continue
-        first, size = _menu(parse, state, build) if named else (0, 0)
+        first, size = _candidates(parse, state, build) if named else (0, 0)
         first_part, end_part = _label_parts(scorer, build)
         if size > 1 and weighed != first_part:  # LEFT and RIGHT share their labels' scores.
-            weigh(scorer, first_part, end_part, state, menus.columns)
+            score_groups(scorer, first_part, end_part, state, candidates.columns)
             weighed = first_part
         for place in range(size + 1):
             if place < size:
-                chain = menus.chains[first + place]
+                chain = candidates.chains[first + place]
             elif owed or not named:
                 chain = split_move(right)[1] if named else UNNAMED
             else:
@@ -186,8 +186,8 @@ def _expand(parse: ShiftReduce, scorer: Scorer, state: Array, options: Array) ->
             move, gain = make_move(build, chain), gains[kind]
             owed &= move != right
             if size > 1:
-                for facet in facets_of(menus, chain):
-                    gain += scorer.sums[menus.facets[facet]]
+                for sublabel in sublabels_of(candidates, chain):
+                    gain += scorer.sums[candidates.sublabels[sublabel]]
             is_wrong = right != UNKNOWN and move != right
             signature = _signature(parse, state, build, chain)
             count = offer(options, count, move, gain, cost + is_wrong, 1, signature)
@@ -196,13 +196,20 @@ def _expand(parse: ShiftReduce, scorer: Scorer, state: Array, options: Array) ->
 
 @credit.register(ShiftReduce)
 def _credit(
-    parse: ShiftReduce, scorer: Scorer, changes: Changes, state: Array, move: int, delta: int
+    parse: ShiftReduce, scorer: Scorer, update: SparseUpdate, state: Array, move: int, delta: int
 ) -> None:
-    note_parts(changes, scorer, 0, _kind_parts(scorer), state, _kind(move), KINDS, delta)
+    note_groups(update, scorer, 0, _kind_parts(scorer), state, _kind(move), KINDS, delta)
     build, chain = split_move(move)
-    if chain != UNNAMED and _menu(parse, state, build)[1] > 1:
+    if chain != UNNAMED and _candidates(parse, state, build)[1] > 1:
         first_part, end_part = _label_parts(scorer, build)
         for part in range(first_part, end_part):
             count = extract(scorer, part, state)
-            for facet in facets_of(parse.menus, chain):
-                note(changes, scorer, count, parse.menus.facets[facet], parse.menus.columns, delta)
+            for sublabel in sublabels_of(parse.candidates, chain):
+                note(
+                    update,
+                    scorer,
+                    count,
+                    parse.candidates.sublabels[sublabel],
+                    parse.candidates.columns,
+                    delta,
+                )

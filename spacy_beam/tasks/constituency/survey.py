@@ -6,9 +6,9 @@ from functools import cache
 
 import numpy as np
 
-from ...engine.compiler import Array, entry, kernel
+from ...engine.jit.compiler import Array, entry, kernel
 from ...engine.templates import NO_WORD
-from ..words import POS, WORD, Lookup, spell
+from ..lexical.attributes import POS, WORD, Lookup, spell
 
 # Spelling has folded full-width and curly forms into these.
 _SEPARATORS = (",", ";", "、", "。.")

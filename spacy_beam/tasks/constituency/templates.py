@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from ...engine.templates import Atom, Notation, Part, Template
-from ..words import MORPH, POS, SPELLING, TAG, word_atoms
+from ...engine.templates import Atom, Notation, Template, TemplateGroup
+from ..lexical.attributes import MORPH, POS, SPELLING, TAG, word_atoms
 from . import moves as slots
 from .moves import N0, S0, S1, S2, S3
 
@@ -135,16 +135,16 @@ _ALL = range(slots.BRACKET + 1)
 
 NOTATION = Notation(
     _atoms(),
-    parts=[
-        Part(_QUEUE, shared=True),
-        Part(_TOP, shared=True),
-        Part(_SECOND, shared=True),
-        Part(_PAIR, shared=True),
-        Part(_ALL),
-        Part([*_PAIR, slots.PHRASE_LABEL], shared=True),
-        Part([*_ALL, slots.PHRASE_LABEL]),
-        Part([*_QUEUE, slots.WORD_LABEL], shared=True),
-        Part([*_ALL, slots.WORD_LABEL], shared=True),
+    groups=[
+        TemplateGroup(_QUEUE, shared=True),
+        TemplateGroup(_TOP, shared=True),
+        TemplateGroup(_SECOND, shared=True),
+        TemplateGroup(_PAIR, shared=True),
+        TemplateGroup(_ALL),
+        TemplateGroup([*_PAIR, slots.PHRASE_LABEL], shared=True),
+        TemplateGroup([*_ALL, slots.PHRASE_LABEL]),
+        TemplateGroup([*_QUEUE, slots.WORD_LABEL], shared=True),
+        TemplateGroup([*_ALL, slots.WORD_LABEL], shared=True),
     ],
     sets={
         "default": DEFAULT,

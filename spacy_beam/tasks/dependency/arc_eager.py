@@ -11,14 +11,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...engine.changes import Changes, note_parts
-from ...engine.compiler import Array, entry, kernel
-from ...engine.features import Scorer, weigh
+from ...engine.features import Scorer, score_groups
+from ...engine.jit.compiler import Array, entry, kernel
+from ...engine.learning.perceptron import credit
+from ...engine.learning.updates import SparseUpdate, note_groups
 from ...engine.model import Problem
-from ...engine.perceptron import credit
 from ...engine.search import Sentences, advance, begin, expand, offer
 from ...engine.templates import NO_WORD
-from ..labels import UNKNOWN, unknown
+from ..lexical.labels import UNKNOWN, unknown
 
 SHIFT, LEFT, RIGHT, REDUCE, MOVES = range(5)
 
@@ -143,7 +143,7 @@ def cost(parse: ArcEager, state: Array, move: int) -> int:
 
 @expand.register(ArcEager)
 def _expand(parse: ArcEager, scorer: Scorer, state: Array, options: Array) -> int:
-    weigh(scorer, 0, len(scorer.plan.parts), state, MOVES)
+    score_groups(scorer, 0, len(scorer.plan.groups), state, MOVES)
     count = 0
     for move in range(MOVES):
         if is_legal(state, move):
@@ -153,9 +153,9 @@ def _expand(parse: ArcEager, scorer: Scorer, state: Array, options: Array) -> in
 
 @credit.register(ArcEager)
 def _credit(
-    parse: ArcEager, scorer: Scorer, changes: Changes, state: Array, move: int, delta: int
+    parse: ArcEager, scorer: Scorer, update: SparseUpdate, state: Array, move: int, delta: int
 ) -> None:
-    note_parts(changes, scorer, 0, len(scorer.plan.parts), state, move, MOVES, delta)
+    note_groups(update, scorer, 0, len(scorer.plan.groups), state, move, MOVES, delta)
 
 
 def read_heads(moves: Array, words: int) -> Array:

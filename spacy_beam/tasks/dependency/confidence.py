@@ -8,9 +8,9 @@ from __future__ import annotations
 
 import numpy as np
 
-from ...engine.compiler import Array
+from ...engine.jit.compiler import Array
+from ...engine.learning.perceptron import UNIT
 from ...engine.model import NO_SCORE
-from ...engine.perceptron import UNIT
 from .algorithms import Candidates
 
 RIVALS = 32  # Whatever the width of the beam, so that a calibration holds for any.

@@ -15,15 +15,15 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...engine.changes import Changes
-from ...engine.compiler import Array, entry, kernel
 from ...engine.features import Scorer
 from ...engine.hashing import HALF, mix
+from ...engine.jit.compiler import Array, entry, kernel
+from ...engine.learning.perceptron import credit
+from ...engine.learning.updates import SparseUpdate
 from ...engine.model import Problem
-from ...engine.perceptron import credit
 from ...engine.search import COST, GAIN, OFFERED, advance, begin, expand, offer
 from ...engine.templates import NO_WORD
-from ..labels import UNKNOWN
+from ..lexical.labels import UNKNOWN
 from . import arc_eager
 from .arc_eager import BELOW, END, LEFT, N0, N0_EDGE, REDUCE, RIGHT, S0, S0_EDGE, S0P, SHIFT
 from .constraints import FIRST, LAST, NO_SPAN, OUTER, ROOT, Constraints
@@ -153,6 +153,6 @@ def _expand(task: Constrained, scorer: Scorer, state: Array, options: Array) -> 
 
 @credit.register(Constrained)
 def _credit(
-    task: Constrained, scorer: Scorer, changes: Changes, state: Array, move: int, delta: int
+    task: Constrained, scorer: Scorer, update: SparseUpdate, state: Array, move: int, delta: int
 ) -> None:
-    credit(task.parse, scorer, changes, state, move, delta)
+    credit(task.parse, scorer, update, state, move, delta)

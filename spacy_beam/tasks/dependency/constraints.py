@@ -11,8 +11,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...engine.compiler import Array
-from ..labels import UNKNOWN
+from ...engine.jit.compiler import Array
+from ..lexical.labels import UNKNOWN
 
 FIRST, LAST, OUTER, ROOT = range(4)  # Of a span. OUTER is the span around it.
 NO_SPAN = -1

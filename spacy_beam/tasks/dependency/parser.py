@@ -10,13 +10,13 @@ from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
 
 import numpy as np
 
-from ...engine.compiler import Array
+from ...engine.jit.compiler import Array
 from ...engine.model import NO_SCORE, LinearModel
 from ...engine.settings import Settings
-from ...engine.storage import Record, pack_array
-from ..labels import UNKNOWN, Labels
-from ..sequence import Items, Labeller
-from ..words import COLUMNS, TAG, Lookup, Words, hide_words, token_matrix
+from ...engine.weights.storage import Record, pack_array
+from ..lexical.attributes import COLUMNS, TAG, Lookup, Words, hide_words, token_matrix
+from ..lexical.labels import UNKNOWN, Labels
+from ..sequence.labelling import Items, Labeller
 from . import projective, relations
 from .algorithms import Algorithm, Candidates
 
@@ -82,7 +82,7 @@ class DependencyParser:
         parser = cls(algorithm, LinearModel(algorithm.NOTATION, templates), labeller, clusters)
         parser._projectivise(words, trees)
         if not len(labeller.labels):  # No arc has a relation.
-            labeller.labels.add([("dep", "", "")], relations.facets)
+            labeller.labels.add([("dep", "", "")], relations.sublabels)
         return parser
 
     @property
@@ -223,7 +223,7 @@ class DependencyParser:
             (trees.relations * count + lifted_from)[attached], return_inverse=True
         )
         distinct = [(names[pair // count], _universal(names[pair % count]), "") for pair in pairs]
-        self.labeller.labels.add(distinct, relations.facets)
+        self.labeller.labels.add(distinct, relations.sublabels)
         labels = np.full(len(heads), UNKNOWN, np.int32)
         labels[attached] = self.labeller.labels.number(distinct)[which]
         return heads, labels

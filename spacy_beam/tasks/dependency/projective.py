@@ -10,8 +10,8 @@ from __future__ import annotations
 from collections import deque
 from collections.abc import Callable, Iterator, Mapping, Sequence
 
-from ...engine.compiler import Array, entry
-from ..labels import UNKNOWN
+from ...engine.jit.compiler import Array, entry
+from ..lexical.labels import UNKNOWN
 
 _MAX_VISITS = 256  # How many words to look at for a lowered arc's head.
 

@@ -12,20 +12,20 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...engine.compiler import Array, entry
+from ...engine.jit.compiler import Array, entry
 from ...engine.search import Sentences
 from ...engine.settings import Settings
 from ...engine.templates import NO_WORD, Atom, Template
-from ..labels import EVERY, FIELDS, UNKNOWN, Label, is_usual, occurrences, unknown
-from ..sequence import FOLLOWS, LINKS, OWN_WORD, Items, Labeller, make_notation
-from ..words import GRAMMAR, SPELLING, TAG, Lookup, find, word_atoms
+from ..lexical.attributes import GRAMMAR, SPELLING, TAG, Lookup, find, word_atoms
+from ..lexical.labels import EVERY, FIELDS, UNKNOWN, Label, is_usual, occurrences, unknown
+from ..sequence.labelling import FOLLOWS, LINKS, OWN_WORD, Items, Labeller, make_notation
 from .arc_eager import band
 
 CHILD = OWN_WORD
 (PARENT, GRANDPARENT, EARLIER, LATER, FIRST, SECOND, LAST, INNER) = range(CHILD + 1, CHILD + 9)
 PARENT_FIRST, DISTANCE, SIDE, END = range(INNER + 1, INNER + 5)
 
-_FREQUENT = 50  # So many arcs of a kind in one batch give it a menu,
+_FREQUENT = 50  # So many arcs of a kind in one batch give it a candidate set,
 _USUAL = 0.001  # of the labels that this share of them have.
 
 ALONE = ["Cwt", "Cw dir", "Cp Cm dir", "Csuf3 Cp", "Cc dir", "Pw dir"]
@@ -81,7 +81,7 @@ SETTINGS = Settings(
 )
 
 
-def facets(label: Label) -> Iterator[str]:
+def sublabels(label: Label) -> Iterator[str]:
     """A label is a relation and, for a lifted arc, the relation of the head that it came from."""
     relation, lifted_from, _ = label
     yield relation.partition(":")[0]
@@ -100,34 +100,38 @@ class ArcLabeller(Labeller):
     """Offers an arc only the relations that are usual for its direction and its child's tag."""
 
     def predict(self, items: Items, settings: Settings) -> Array:
-        _choose_menus(items, self.labels.dictionary, np.empty_like(items.menu))
+        _choose_candidates(items, self.labels.dictionary, np.empty_like(items.candidate_set))
         return super().predict(items, settings)
 
     def learn(self, items: Items, settings: Settings, random: np.random.Generator) -> int:
-        kinds = np.empty_like(items.menu)
-        _choose_menus(items, self.labels.dictionary, kinds)
+        kinds = np.empty_like(items.candidate_set)
+        _choose_candidates(items, self.labels.dictionary, kinds)
         labels = self.labels.having(items.known)
-        has_menu = (items.menu != EVERY) | (occurrences(kinds) >= _FREQUENT)
-        offered = has_menu & (labels != UNKNOWN) & is_usual(kinds, labels, _USUAL)
+        has_own = (items.candidate_set != EVERY) | (occurrences(kinds) >= _FREQUENT)
+        offered = has_own & (labels != UNKNOWN) & is_usual(kinds, labels, _USUAL)
         self.labels.allow(kinds[offered], labels[offered])
-        _choose_menus(items, self.labels.dictionary, kinds)
+        _choose_candidates(items, self.labels.dictionary, kinds)
         return super().learn(items, settings, random)
 
 
 @entry
-def _choose_menus(items: Items, menus: Lookup, kinds: Array) -> None:
+def _choose_candidates(items: Items, candidates: Lookup, kinds: Array) -> None:
     for item in range(len(kinds)):
         link = items.links[item]
         kinds[item] = items.tokens[link[CHILD - LINKS], TAG] + link[SIDE - LINKS]
-        items.menu[item] = find(menus, kinds[item], EVERY)
+        items.candidate_set[item] = find(candidates, kinds[item], EVERY)
 
 
 def arcs(tokens: Array, starts: Array, heads: Array) -> tuple[Items, Array]:
     """The arcs as items to label, and the child of each."""
     count = len(heads) - (len(starts) - 1)
-    links, menu = np.empty((count, END - LINKS), np.int32), np.zeros(count, np.int32)
+    links, candidate_set = np.empty((count, END - LINKS), np.int32), np.zeros(count, np.int32)
     items = Items(
-        tokens, Sentences(starts, np.empty_like(starts)), links, menu, unknown(count, FIELDS)
+        tokens,
+        Sentences(starts, np.empty_like(starts)),
+        links,
+        candidate_set,
+        unknown(count, FIELDS),
     )
     _link(items, heads, np.empty((len(heads), 5), np.int32))
     return items, links[:, CHILD - LINKS]

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
 
-from ...engine.templates import Atom, Notation, Part, Template
-from ..words import GRAMMAR, SPELLING, word_atoms
+from ...engine.templates import Atom, Notation, Template, TemplateGroup
+from ..lexical.attributes import GRAMMAR, SPELLING, word_atoms
 from . import arc_eager as slots
 
 # Zhang and Clark 2011, table 13, row by row. ST, the top of the stack, is written S0.
@@ -159,14 +159,18 @@ _PAIR = (slots.S0, slots.N0, slots.DISTANCE)
 
 NOTATION = Notation(
     _ATOMS,
-    parts=[
-        Part([slots.N0], shared=True),
-        Part(_TOP, shared=True),
-        Part(_PAIR, shared=True),
-        Part([*_PAIR, slots.BETWEEN], shared=True, sweep=(slots.BETWEEN, slots.S0, slots.N0)),
-        Part(_FRONT, shared=True),
-        Part([*_PAIR, *_FRONT, slots.LEFT_GAP], shared=True),
-        Part(range(slots.HEADLESS), shared=True),  # Many states differ only in finished phrases.
+    groups=[
+        TemplateGroup([slots.N0], shared=True),
+        TemplateGroup(_TOP, shared=True),
+        TemplateGroup(_PAIR, shared=True),
+        TemplateGroup(
+            [*_PAIR, slots.BETWEEN], shared=True, sweep=(slots.BETWEEN, slots.S0, slots.N0)
+        ),
+        TemplateGroup(_FRONT, shared=True),
+        TemplateGroup([*_PAIR, *_FRONT, slots.LEFT_GAP], shared=True),
+        TemplateGroup(
+            range(slots.HEADLESS), shared=True
+        ),  # Many states differ only in finished phrases.
     ],
     sets={
         "default": TRANSITION + GRAPH + RICH + CLUSTERS + MORPHOLOGY + CONTEXTS + PHRASES,

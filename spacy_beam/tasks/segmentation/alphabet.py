@@ -9,9 +9,9 @@ from typing import Any
 
 import numpy as np
 
-from ...engine.compiler import Array
 from ...engine.hashing import hash_name
-from ...engine.storage import Record
+from ...engine.jit.compiler import Array
+from ...engine.weights.storage import Record
 
 KIND, NARROW, PLAIN = range(3)  # The columns of `Alphabet.table`.
 UNMET, BLANK, LINE_END, MARK, INVISIBLE, LOWER, UPPER, DIGIT, NUMERAL = range(9)

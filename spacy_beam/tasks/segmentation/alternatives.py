@@ -10,12 +10,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...engine.compiler import Array
 from ...engine.hashing import mix
+from ...engine.jit.compiler import Array
+from ...engine.learning.perceptron import UNIT
 from ...engine.model import NO_SCORE, Analyses, Problem
-from ...engine.perceptron import UNIT
 from ...engine.settings import MAX_BEAM_WIDTH, Settings, check_search
-from ..labels import Label
+from ..lexical.labels import Label
 from .moves import APPEND, PRUNED, SEPARATE
 from .segmenter import Search, Segmenter
 from .tokens import Tokens, read_tokens
@@ -53,8 +53,8 @@ def rank(
     for first, end in pairwise([0, *np.searchsorted(units[pieces[:-1], FROM], text.ends).tolist()]):
         choices, total = combine(options[first:end], settings.n_best), int(best[first:end].sum())
         totals.append([(total - loss) / UNIT for loss, _ in choices])
-        for place, (_, changes) in enumerate(choices):
-            for piece, row in changes.items():
+        for place, (_, update) in enumerate(choices):
+            for piece, row in update.items():
                 rows[place, first + piece] = row
     lengths, steps = np.diff(problem.sentences.steps), np.arange(moves.shape[1])
     paths = (moves[np.repeat(own, lengths), steps] for own in rows[: max(map(len, totals))])
@@ -105,9 +105,9 @@ def combine(options: Sequence[Sequence[Option]], count: int) -> list[Choice]:
     choices: list[Choice] = [(0, {})]
     for _, piece in heapq.nsmallest(count - 1, calls):
         changed = [
-            (loss + more, changes | {piece: row})
+            (loss + more, update | {piece: row})
             for place, (more, row) in enumerate(options[piece][1:count], 2)
-            for loss, changes in choices[: count // place]  # Any later one has `count` betters.
+            for loss, update in choices[: count // place]  # Any later one has `count` betters.
         ]
         choices = sorted(choices + changed, key=lambda choice: choice[0])[:count]
     return choices

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import numpy as np
 
-from ...engine.compiler import Array, entry, kernel
-from ...engine.lanes import prefetch
-from ...engine.storage import Record, pack_array
+from ...engine.jit.compiler import Array, entry, kernel
+from ...engine.jit.simd import prefetch
+from ...engine.weights.storage import Record, pack_array
 
 _KEY, _VALUE = range(2)
 

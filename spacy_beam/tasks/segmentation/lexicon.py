@@ -10,7 +10,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ...engine.compiler import Array, entry, kernel
+from ...engine.jit.compiler import Array, entry, kernel
 from .index import look_up, make_index, send_for
 from .units import CHAR, FOLD, GIVEN, LEXICON, STARTS, extend
 

@@ -10,14 +10,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...engine.changes import Changes, note, note_parts
-from ...engine.compiler import Array, kernel
-from ...engine.features import Scorer, extract, weigh
-from ...engine.perceptron import credit
+from ...engine.features import Scorer, extract, score_groups
+from ...engine.jit.compiler import Array, kernel
+from ...engine.learning.perceptron import credit
+from ...engine.learning.updates import SparseUpdate, note, note_groups
 from ...engine.search import NO_GAP, advance, begin, expand, offer
 from ...engine.templates import NO_WORD
-from .. import words
-from ..labels import FIELDS, UNKNOWN
+from ..lexical import attributes
+from ..lexical.labels import FIELDS, UNKNOWN
 from . import pruning as prune
 from .index import look_up
 from .lexicon import read_entry
@@ -68,8 +68,8 @@ class Segmenting(NamedTuple):
     lexicon: Array
     known: Array  # Row n has the fields of the label of a word that is GIVEN as STARTS + n.
     fields: Array
-    facet_starts: Array
-    facets: Array
+    sublabel_starts: Array
+    sublabels: Array
     columns: int
     pruning: Pruning
     prunings: int
@@ -109,7 +109,7 @@ def play(task: Segmenting, state: Array, move: int) -> None:
     state[HERE], state[LAST], state[LENGTH] = here + 1, here, min(state[LENGTH] + 1, _LONG)
     state[BEFORE_SINGLE] = here - (move != APPEND)
     state[DIGEST] = extend(state[DIGEST], task.units[here, CHAR])
-    state[WORD] = words.HIDDEN if first[HIDDEN] else state[DIGEST]
+    state[WORD] = attributes.HIDDEN if first[HIDDEN] else state[DIGEST]
     entry = look_up(task.lexicon, state[DIGEST])
     state[SEEN_AS], state[LISTED_AS], state[BAND] = read_entry(entry, first[FOLD])
 
@@ -155,7 +155,7 @@ def _word_parts(move: int) -> tuple[int, int]:
 def weigh_boundary(task: Segmenting, scorer: Scorer, state: Array) -> tuple[int, int]:
     """The gains of going on with the word under way, and of ending it."""
     sums = scorer.sums
-    weigh(scorer, CHARACTERS, WHOLE, state, BOUNDARY_COLUMNS)
+    score_groups(scorer, CHARACTERS, WHOLE, state, BOUNDARY_COLUMNS)
     appended = sums[APPEND] + sums[_position(state, APPEND)]
     separated = sums[SEPARATE] + sums[_position(state, SEPARATE)]
     lead = (separated - appended) * (given(task, state) == OPEN)
@@ -163,7 +163,7 @@ def weigh_boundary(task: Segmenting, scorer: Scorer, state: Array) -> tuple[int,
         gain = _UNTRIED
         if (lead if move == APPEND else -lead) < task.decisive:
             first, end = _word_parts(move)
-            weigh(scorer, first, end, state, SEPARATE + 1)
+            score_groups(scorer, first, end, state, SEPARATE + 1)
             gain = sums[move]
         appended, separated = appended + gain * (1 - move), separated + gain * move
     label, length = state[LABEL], state[HERE] - state[FIRST]
@@ -179,8 +179,8 @@ def weigh_boundary(task: Segmenting, scorer: Scorer, state: Array) -> tuple[int,
 @kernel
 def _label_score(task: Segmenting, sums: Array, label: int) -> int:
     score = 0
-    for facet in task.facets[task.facet_starts[label] : task.facet_starts[label + 1]]:
-        score += sums[facet]
+    for sublabel in task.sublabels[task.sublabel_starts[label] : task.sublabel_starts[label + 1]]:
+        score += sums[sublabel]
     return score
 
 
@@ -219,7 +219,7 @@ def weigh_labels(task: Segmenting, scorer: Scorer, state: Array) -> int:
     if len(task.fields) == 1:
         return 1  # The notes start as zeros: label 0, which gains nothing.
     for part in range(HISTORY if notes[_NOTED_PLACE] == state[HERE] + 1 else WINDOW, HISTORY + 1):
-        weigh(scorer, part, part + 1, state, task.columns)
+        score_groups(scorer, part, part + 1, state, task.columns)
         if part == WINDOW:
             _list_labels(task, scorer, state[HERE])
     for number in range(notes[_CANDIDATES]):
@@ -263,30 +263,34 @@ def _expand(task: Segmenting, scorer: Scorer, state: Array, options: Array) -> i
 
 
 @kernel
-def credit_boundary(scorer: Scorer, changes: Changes, state: Array, move: int, delta: int) -> None:
+def credit_boundary(
+    scorer: Scorer, update: SparseUpdate, state: Array, move: int, delta: int
+) -> None:
     count = extract(scorer, CHARACTERS, state)
     for column in (np.int64(move), _position(state, move)):
-        note(changes, scorer, count, column, BOUNDARY_COLUMNS, delta)  # type: ignore[arg-type]
+        note(update, scorer, count, column, BOUNDARY_COLUMNS, delta)  # type: ignore[arg-type]
     first, end = _word_parts(move)
-    note_parts(changes, scorer, first, end, state, move, SEPARATE + 1, delta)
+    note_groups(update, scorer, first, end, state, move, SEPARATE + 1, delta)
 
 
 @kernel
 def credit_label(
-    task: Segmenting, scorer: Scorer, changes: Changes, state: Array, label: int, delta: int
+    task: Segmenting, scorer: Scorer, update: SparseUpdate, state: Array, label: int, delta: int
 ) -> None:
     for part in range(WINDOW, HISTORY + 1 if len(task.fields) > 1 else WINDOW):
         count = extract(scorer, part, state)
-        for facet in task.facets[task.facet_starts[label] : task.facet_starts[label + 1]]:
-            note(changes, scorer, count, facet, task.columns, delta)
+        for sublabel in task.sublabels[
+            task.sublabel_starts[label] : task.sublabel_starts[label + 1]
+        ]:
+            note(update, scorer, count, sublabel, task.columns, delta)
 
 
 @credit.register(Segmenting)
 def _credit(
-    task: Segmenting, scorer: Scorer, changes: Changes, state: Array, move: int, delta: int
+    task: Segmenting, scorer: Scorer, update: SparseUpdate, state: Array, move: int, delta: int
 ) -> None:
     if state[LENGTH]:
         ends_word = move != APPEND or state[HERE] == state[END]
-        credit_boundary(scorer, changes, state, SEPARATE if ends_word else APPEND, delta)
+        credit_boundary(scorer, update, state, SEPARATE if ends_word else APPEND, delta)
     if move != APPEND:
-        credit_label(task, scorer, changes, state, move - SEPARATE, delta)
+        credit_label(task, scorer, update, state, move - SEPARATE, delta)

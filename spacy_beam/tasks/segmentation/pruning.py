@@ -7,10 +7,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...engine.compiler import Array, entry, kernel
-from ...engine.storage import Record, pack_array
+from ...engine.jit.compiler import Array, entry, kernel
+from ...engine.weights.storage import Record, pack_array
 from ...errors import SettingError
-from ..labels import Labels
+from ..lexical.labels import Labels
 from .index import load_index, look_up, make_index, save_index
 from .lexicon import digest_words
 from .units import CATEGORY, CHAR, GIVEN, STARTS, extend

@@ -10,14 +10,14 @@ from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
-from ...engine.compiler import Array
+from ...engine.jit.compiler import Array
+from ...engine.learning.perceptron import UNIT
 from ...engine.model import LinearModel, Problem
-from ...engine.perceptron import UNIT
 from ...engine.search import NO_GAP, Sentences
 from ...engine.settings import Settings
-from ...engine.storage import Record
-from ..labels import FIELDS, UNKNOWN, Label, Labels
-from ..tagger import Tags
+from ...engine.weights.storage import Record
+from ..lexical.labels import FIELDS, UNKNOWN, Label, Labels
+from ..sequence.tagger import Tags
 from . import lexicon, moves, templates, word_moves
 from .alphabet import Alphabet
 from .index import load_index, save_index
@@ -175,8 +175,8 @@ class Segmenter:
             self.lexicon,
             self._encode(known),
             labels.fields,
-            labels.facet_starts,
-            labels.facets,
+            labels.sublabel_starts,
+            labels.sublabels,
             labels.columns,
             self.pruning,
             search.prunings,
@@ -254,11 +254,11 @@ class JointSegmenter(Segmenter):
 def _add_labels(labels: Labels, tags: Tags) -> Array:
     present = [tags.distinct[number] for number in np.unique(tags.ids)]
     # The empty label is the plain segmenter's only one. Beside others, it means "not known".
-    labels.add([label for label in present if any(label) or not len(labels)], _facets)
+    labels.add([label for label in present if any(label) or not len(labels)], _sublabels)
     return labels.number(tags.distinct)[tags.ids].astype(np.int64)
 
 
-def _facets(label: Label) -> list[str]:
+def _sublabels(label: Label) -> list[str]:
     tag, pos, morph = label
     names = [tag and f"tag {tag}", pos and f"pos {pos}", *morph.split("|")]
     return [name for name in names if name] or ["none"]

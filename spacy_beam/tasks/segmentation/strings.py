@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from ...engine.compiler import Array, kernel
+from ...engine.jit.compiler import Array, kernel
 
 _SEED = np.uint64(1)
 _FACTOR = np.uint64(0xC6A4A7935BD1E995)

@@ -7,7 +7,7 @@ names a word fires when c0 is separated from w-1, and so sees whole words only. 
 
 from __future__ import annotations
 
-from ...engine.templates import Atom, Notation, Part, Template
+from ...engine.templates import Atom, Notation, Template, TemplateGroup
 from . import lexicon, units
 
 # The next unit, and the end of the piece.
@@ -24,15 +24,15 @@ BEFORE_SINGLE, SINGLE, INNER, APPENDED, NEW_LABEL, SLOTS = range(LABEL_2 + 1, LA
 _WORD = (HERE, FIRST, LAST, LENGTH, WORD, SEEN_AS, LISTED_AS, BAND)
 _TAGGED = (*_WORD, LABEL, POS)
 PARTS = {
-    "characters": Part([HERE], shared=True),
-    "word": Part(_WORD, shared=True),
-    "words": Part((*_TAGGED, FIRST_2, LENGTH_2, WORD_2, LABEL_2)),
-    "single": Part((*_TAGGED, SINGLE), sweep=(SINGLE, BEFORE_SINGLE, HERE)),
-    "inner": Part((*_TAGGED, INNER), sweep=(INNER, FIRST, HERE)),
-    "appended": Part((*_TAGGED, APPENDED)),
+    "characters": TemplateGroup([HERE], shared=True),
+    "word": TemplateGroup(_WORD, shared=True),
+    "words": TemplateGroup((*_TAGGED, FIRST_2, LENGTH_2, WORD_2, LABEL_2)),
+    "single": TemplateGroup((*_TAGGED, SINGLE), sweep=(SINGLE, BEFORE_SINGLE, HERE)),
+    "inner": TemplateGroup((*_TAGGED, INNER), sweep=(INNER, FIRST, HERE)),
+    "appended": TemplateGroup((*_TAGGED, APPENDED)),
     # These have weights for each tag that a new word may take.
-    "window": Part([HERE, NEW_LABEL]),
-    "history": Part((*_TAGGED, LABEL_2, NEW_LABEL)),
+    "window": TemplateGroup([HERE, NEW_LABEL]),
+    "history": TemplateGroup((*_TAGGED, LABEL_2, NEW_LABEL)),
 }
 CHARACTERS, WHOLE, _, _, _, PARTIAL, WINDOW, HISTORY = range(len(PARTS))
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...engine.compiler import Array, entry, kernel
+from ...engine.jit.compiler import Array, entry, kernel
 from .moves import APPEND, SEPARATE
 from .strings import hash_string
 from .units import FROM, GIVEN, OPEN, TO, Text

@@ -14,8 +14,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...engine.compiler import Array, entry, kernel
 from ...engine.hashing import mix
+from ...engine.jit.compiler import Array, entry, kernel
 from . import alphabet
 from .alphabet import (
     DIGIT,

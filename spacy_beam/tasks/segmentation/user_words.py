@@ -6,8 +6,8 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from ...engine.compiler import Array, entry, kernel
 from ...engine.hashing import mix
+from ...engine.jit.compiler import Array, entry, kernel
 from .alphabet import Alphabet
 from .index import look_up, make_index
 from .units import (

@@ -9,10 +9,10 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-from ...engine.changes import Changes
-from ...engine.compiler import Array, kernel
 from ...engine.features import Scorer
-from ...engine.perceptron import credit
+from ...engine.jit.compiler import Array, kernel
+from ...engine.learning.perceptron import credit
+from ...engine.learning.updates import SparseUpdate
 from ...engine.search import advance, begin, expand, offer
 from . import moves
 from .moves import APPEND, SEPARATE, Segmenting, given, play
@@ -88,14 +88,19 @@ def _expand(task: SegmentingByWords, scorer: Scorer, state: Array, options: Arra
 
 @credit.register(SegmentingByWords)
 def _credit(
-    task: SegmentingByWords, scorer: Scorer, changes: Changes, state: Array, move: int, delta: int
+    task: SegmentingByWords,
+    scorer: Scorer,
+    update: SparseUpdate,
+    state: Array,
+    move: int,
+    delta: int,
 ) -> None:
     opening, length = _unpack(move)
     if length:
-        moves.credit_label(task.steps, scorer, changes, state, opening - SEPARATE, delta)
+        moves.credit_label(task.steps, scorer, update, state, opening - SEPARATE, delta)
         trial = state[SLOTS:]
         _try(task.steps, state, opening, trial)
         for left in range(length - 1, -1, -1):
-            moves.credit_boundary(scorer, changes, trial, APPEND if left else SEPARATE, delta)
+            moves.credit_boundary(scorer, update, trial, APPEND if left else SEPARATE, delta)
             if left:
                 play(task.steps, trial, APPEND)

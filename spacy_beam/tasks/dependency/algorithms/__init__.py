@@ -10,12 +10,13 @@ from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
 
 import numpy as np
 
-from ....engine import perceptron
-from ....engine.compiler import Array
+from ....checks import check_choice
+from ....engine.jit.compiler import Array
+from ....engine.learning import perceptron
 from ....engine.model import NO_SCORE, LinearModel, Problem
-from ....engine.settings import MAX_SEARCH_BYTES, Settings, check_choice
+from ....engine.settings import MAX_SEARCH_BYTES, Settings
 from ....errors import InputError, SettingError
-from ...labels import UNKNOWN
+from ...lexical.labels import UNKNOWN
 from .. import arc_eager, relations, templates
 
 if TYPE_CHECKING:

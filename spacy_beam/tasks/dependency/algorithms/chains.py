@@ -11,9 +11,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ....engine.compiler import Array
 from ....engine.features import Scorer
-from ....engine.local import NAT, learn_locally
+from ....engine.jit.compiler import Array
+from ....engine.learning.local import NAT, learn_locally
 from ....engine.model import Problem
 from ....engine.search import Sentences, advance, begin, expand, offer
 from ....engine.settings import Settings

@@ -8,7 +8,7 @@ their head; `inner` is the child itself for the nearest child. A first-order mod
 
 from __future__ import annotations
 
-from ....engine.compiler import Array, kernel, routine
+from ....engine.jit.compiler import Array, kernel, routine
 
 _WORST = -(1 << 60)
 _NONE = -1

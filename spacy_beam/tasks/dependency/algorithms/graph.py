@@ -17,11 +17,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ....engine.changes import Changes, note
-from ....engine.compiler import Array, entry, kernel, routine
-from ....engine.features import Scorer, extract, weigh
+from ....engine.features import Scorer, extract, score_groups
+from ....engine.jit.compiler import Array, entry, kernel, routine
+from ....engine.learning.perceptron import credit
+from ....engine.learning.updates import SparseUpdate, note
 from ....engine.model import Problem
-from ....engine.perceptron import credit
 from ....engine.search import NO_MOVE, Sentences, advance, begin, expand, offer
 from ....engine.settings import Settings
 from ....errors import SettingError
@@ -95,13 +95,13 @@ def _parts(scorer: Scorer, move: int) -> tuple[int, int]:
     """REDUCE adds no arc. It shows that a phrase is finished, and is scored by that alone."""
     if move == REDUCE:
         return _FINISHED_PHRASE, _FINISHED_PHRASE + 1
-    return 0, len(scorer.plan.parts)
+    return 0, len(scorer.plan.groups)
 
 
 @routine
 def _weigh(scorer: Scorer, state: Array, move: Any) -> int:
     first, end = _parts(scorer, move)
-    weigh(scorer, first, end, state, MOVES)
+    score_groups(scorer, first, end, state, MOVES)
     return scorer.sums[move]
 
 
@@ -135,14 +135,14 @@ def _expand(task: Covington, scorer: Scorer, state: Array, options: Array) -> in
 
 @credit.register(Covington)
 def _credit(
-    task: Covington, scorer: Scorer, changes: Changes, state: Array, move: int, delta: int
+    task: Covington, scorer: Scorer, update: SparseUpdate, state: Array, move: int, delta: int
 ) -> None:
     rows, row, pops = scorer.notes[1:].reshape(-1, SLOTS), np.int64(state[_ROW]), move >> 1
     for done in range(pops + (move & 1)):
         column = _way_off(rows[row]) if done < pops else RIGHT
         first, end = _parts(scorer, column)
         for part in range(first, end):
-            note(changes, scorer, extract(scorer, part, rows[row]), column, MOVES, delta)
+            note(update, scorer, extract(scorer, part, rows[row]), column, MOVES, delta)
         if done < pops:
             row = _pop(task.parse, rows, row)
 

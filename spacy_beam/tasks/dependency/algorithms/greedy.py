@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from ....engine.local import learn_locally
+from ....engine.learning.local import learn_locally
 from ....engine.settings import Settings
 from . import Algorithm
 

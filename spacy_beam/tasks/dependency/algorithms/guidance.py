@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import numpy as np
 
-from ....engine.compiler import Array, kernel
 from ....engine.hashing import hash_name
+from ....engine.jit.compiler import Array, kernel
 from ....engine.templates import NO_WORD
-from ...words import COLUMNS
+from ...lexical.attributes import COLUMNS
 
 OFFSET, DIRECTION, RELATION, AGREES = range(COLUMNS, COLUMNS + 4)
 # The guide's head lies to the left or the right, or there is none; the guide's relation; and, for

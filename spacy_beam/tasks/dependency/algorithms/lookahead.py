@@ -12,12 +12,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ....engine.compiler import Array, kernel
+from ....checks import check_number
 from ....engine.features import Scorer
-from ....engine.local import NAT
+from ....engine.jit.compiler import Array, kernel
+from ....engine.learning.local import NAT
 from ....engine.model import Problem
 from ....engine.search import advance, begin, expand, offer
-from ....engine.settings import Settings, check_number
+from ....engine.settings import Settings
 from ....engine.templates import NO_WORD
 from ....errors import SettingError
 from .chains import Pacm

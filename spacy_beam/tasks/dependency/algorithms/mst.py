@@ -13,17 +13,18 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ....engine.changes import Changes, note
-from ....engine.compiler import Array, kernel, routine
-from ....engine.features import MAX_SWEEP, Scorer, extract, locate, sum_rows, weigh
+from ....checks import check_choice, check_number
+from ....engine.features import MAX_SWEEP, Scorer, extract, locate, score_groups, sum_rows
+from ....engine.jit.compiler import Array, kernel, routine
+from ....engine.learning.perceptron import UNIT, credit
+from ....engine.learning.updates import SparseUpdate, note
 from ....engine.model import LinearModel, Problem
-from ....engine.perceptron import UNIT, credit
 from ....engine.search import Sentences, advance, begin, expand, offer
-from ....engine.settings import Settings, check_choice, check_number
-from ....engine.templates import NO_WORD, Atom, Notation, Part, Template
+from ....engine.settings import Settings
+from ....engine.templates import NO_WORD, Atom, Notation, Template, TemplateGroup
 from ....errors import SettingError
-from ...labels import UNKNOWN
-from ...words import word_atoms
+from ...lexical.attributes import word_atoms
+from ...lexical.labels import UNKNOWN
 from .. import templates
 from ..arc_eager import band
 from . import Algorithm, Candidates, arc_templates, guidance
@@ -73,7 +74,7 @@ def _score_arcs(task: Spanning, scorer: Scorer, start: int, arcs: Array) -> None
     for right in range(len(arcs)):
         for left in range(right + 1):
             _set_pair(scorer, factor, start + left, start + right)
-            weigh(scorer, _PAIR_PARTS, _SIBLING_PART, factor, _DIRECTIONS)
+            score_groups(scorer, _PAIR_PARTS, _SIBLING_PART, factor, _DIRECTIONS)
             arcs[right, left] = scorer.sums[_LEFTWARD] + task.margin * (known[left] != right)
             arcs[left, right] = scorer.sums[_RIGHTWARD] + task.margin * (known[right] != left)
 
@@ -85,7 +86,7 @@ def _score_siblings(scorer: Scorer, start: int, siblings: Array) -> None:
         for side, step, stop in ((_LEFTWARD, 1, size), (_RIGHTWARD, -1, -1)):
             for inner in range(child, stop - step, step):  # The child itself stands for no sibling.
                 _set_sibling(factor, NO_WORD if inner == child else start + inner, start + child)
-                weigh(scorer, _SIBLING_PART, _TRIPLE_PART, factor, _DIRECTIONS)
+                score_groups(scorer, _SIBLING_PART, _TRIPLE_PART, factor, _DIRECTIONS)
                 pair, scores = scorer.sums[side], siblings[:, inner, child]
                 for first in range(inner + step, stop, step * MAX_SWEEP):
                     heads = range(first, first + step * min(MAX_SWEEP, abs(stop - first)), step)
@@ -158,7 +159,7 @@ def _expand(task: Spanning, scorer: Scorer, state: Array, options: Array) -> int
 
 @credit.register(Spanning)
 def _credit(
-    task: Spanning, scorer: Scorer, changes: Changes, state: Array, move: int, delta: int
+    task: Spanning, scorer: Scorer, update: SparseUpdate, state: Array, move: int, delta: int
 ) -> None:
     start, factor = state[_START], scorer.notes[1:]
     heads = (task.found if move == _FOUND else task.known)[start : state[_END]]
@@ -172,7 +173,7 @@ def _credit(
         cancels = task.found[start + child] == task.known[start + child]
         side = _LEFTWARD if child < head else _RIGHTWARD
         for part in range(_SIBLING_PART if cancels else _PAIR_PARTS, end_part):
-            note(changes, scorer, extract(scorer, part, factor), side, _DIRECTIONS, delta)
+            note(update, scorer, extract(scorer, part, factor), side, _DIRECTIONS, delta)
 
 
 def _has_sibling(template: Template) -> bool:
@@ -204,13 +205,13 @@ def make_notation(
         atoms |= word_atoms(name, slot, offset, {**templates.ATTRIBUTES, **attributes})
     return Notation(
         atoms,
-        parts=[
-            Part([FIRST], shared=True),
-            Part([SECOND], shared=True),
-            Part(range(BETWEEN)),
-            Part(range(BETWEEN + 1), sweep=(BETWEEN, FIRST, SECOND)),
-            Part([CHILD, SIBLING, GAP]),
-            Part([CHILD, SIBLING, GAP, PARENT]),
+        groups=[
+            TemplateGroup([FIRST], shared=True),
+            TemplateGroup([SECOND], shared=True),
+            TemplateGroup(range(BETWEEN)),
+            TemplateGroup(range(BETWEEN + 1), sweep=(BETWEEN, FIRST, SECOND)),
+            TemplateGroup([CHILD, SIBLING, GAP]),
+            TemplateGroup([CHILD, SIBLING, GAP, PARENT]),
         ],
         sets={
             "default": [*arc_templates.ARCS, *arc_templates.SIBLINGS, *more],

@@ -9,17 +9,18 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ....engine.changes import Changes
-from ....engine.compiler import Array
+from ....checks import check_choice
 from ....engine.features import Scorer
+from ....engine.jit.compiler import Array
+from ....engine.learning.perceptron import credit
+from ....engine.learning.updates import SparseUpdate
 from ....engine.model import Problem
-from ....engine.perceptron import credit
 from ....engine.search import advance, begin, expand
-from ....engine.settings import Settings, check_choice
-from ....engine.storage import Record
-from ....engine.templates import Atom, Notation, Part
-from ...sequence import Items
-from ...words import FORM, Lookup, Words, word_atoms
+from ....engine.settings import Settings
+from ....engine.templates import Atom, Notation, TemplateGroup
+from ....engine.weights.storage import Record
+from ...lexical.attributes import FORM, Lookup, Words, word_atoms
+from ...sequence.labelling import Items
 from .. import relations, templates
 from ..arc_eager import N0, S0, SLOTS, ArcEager
 from ..parser import DependencyParser, Trees
@@ -77,9 +78,9 @@ def _expand(task: GuidedArcEager, scorer: Scorer, state: Array, options: Array) 
 
 @credit.register(GuidedArcEager)
 def _credit(
-    task: GuidedArcEager, scorer: Scorer, changes: Changes, state: Array, move: int, delta: int
+    task: GuidedArcEager, scorer: Scorer, update: SparseUpdate, state: Array, move: int, delta: int
 ) -> None:
-    credit(task.parse, scorer, changes, state, move, delta)
+    credit(task.parse, scorer, update, state, move, delta)
 
 
 class StackedParser(DependencyParser):
@@ -193,7 +194,10 @@ class _GuidedGreedy(_Base, Greedy):
     NOTATION = replace(
         templates.NOTATION,
         atoms={**templates.NOTATION.atoms, "link": (Atom("link", _LINK),)},
-        parts=[*templates.NOTATION.parts, Part([*templates.NOTATION.parts[-1].slots, _LINK])],
+        groups=[
+            *templates.NOTATION.groups,
+            TemplateGroup([*templates.NOTATION.groups[-1].slots, _LINK]),
+        ],
     )
     NOTATION = _guided(NOTATION, {"S0": (S0, 0), "N0": (N0, 0), "N1": (N0, 1)}, FOR_GREEDY)
 

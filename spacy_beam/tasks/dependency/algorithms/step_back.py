@@ -12,16 +12,16 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ....engine.changes import Changes, note_parts
-from ....engine.compiler import Array, entry, kernel, routine
-from ....engine.features import Scorer, weigh
+from ....engine.features import Scorer, score_groups
 from ....engine.hashing import mix
-from ....engine.local import log_total
+from ....engine.jit.compiler import Array, entry, kernel, routine
+from ....engine.learning.local import log_total
+from ....engine.learning.perceptron import credit
+from ....engine.learning.updates import SparseUpdate, note_groups
 from ....engine.model import Problem
-from ....engine.perceptron import credit
 from ....engine.search import advance, begin, expand, offer
 from ....engine.templates import NO_WORD
-from ...labels import UNKNOWN
+from ...lexical.labels import UNKNOWN
 from .. import arc_eager
 from ..arc_eager import band
 
@@ -130,7 +130,7 @@ def judge(parse: StepBack, scorer: Scorer, state: Array) -> None:
     """Fill in the state's ODDS."""
     odds, is_pair, has_next = state[ODDS:SLOTS], state[S0] != NO_WORD, state[N1] < state[END]
     if is_pair:
-        weigh(scorer, 0, len(scorer.plan.parts), state, MOVES)
+        score_groups(scorer, 0, len(scorer.plan.groups), state, MOVES)
     legal = has_next, is_pair, is_pair, has_next and is_pair and parse.waits
     for move in range(MOVES):
         score = int(scorer.sums[move] / parse.temperature) if is_pair else 0
@@ -165,9 +165,9 @@ def _expand(parse: StepBack, scorer: Scorer, state: Array, options: Array) -> in
 
 @credit.register(StepBack)
 def _credit(
-    parse: StepBack, scorer: Scorer, changes: Changes, state: Array, move: int, delta: int
+    parse: StepBack, scorer: Scorer, update: SparseUpdate, state: Array, move: int, delta: int
 ) -> None:
-    note_parts(changes, scorer, 0, len(scorer.plan.parts), state, move, MOVES, delta)
+    note_groups(update, scorer, 0, len(scorer.plan.groups), state, move, MOVES, delta)
 
 
 def read_heads(problem: Problem, moves: Array) -> Array:

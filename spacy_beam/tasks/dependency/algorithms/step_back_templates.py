@@ -6,8 +6,8 @@ children, so N1 is the next word that was not shifted yet, and N0+1 the word aft
 
 from __future__ import annotations
 
-from ....engine.templates import Atom, Notation, Part, Template
-from ...words import word_atoms
+from ....engine.templates import Atom, Notation, Template, TemplateGroup
+from ...lexical.attributes import word_atoms
 from .. import templates
 from . import step_back as slots
 from .step_back import N0, PHRASE, S0, S1, S2
@@ -53,12 +53,12 @@ def _atoms() -> dict[str, Template]:
 
 NOTATION = Notation(
     _atoms(),
-    parts=[
-        Part([slots.N1], shared=True),
-        Part([*range(N0, N0 + PHRASE), slots.N1], shared=True),
-        Part(range(S0, S0 + PHRASE), shared=True),
-        Part([S0, N0, slots.N1, slots.DISTANCE], shared=True),
-        Part(range(slots.ARCS), shared=True),
+    groups=[
+        TemplateGroup([slots.N1], shared=True),
+        TemplateGroup([*range(N0, N0 + PHRASE), slots.N1], shared=True),
+        TemplateGroup(range(S0, S0 + PHRASE), shared=True),
+        TemplateGroup([S0, N0, slots.N1, slots.DISTANCE], shared=True),
+        TemplateGroup(range(slots.ARCS), shared=True),
     ],
     sets={"default": SHARED + WINDOW + UNFINISHED + LAST_MOVE, "paper": WINDOW + LAST_MOVE},
     guide="An atom is a word and an attribute, such as S0w, N1t or N0RCp, or a number such as d.",

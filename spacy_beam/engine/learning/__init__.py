@@ -1,0 +1,1 @@
+"""The averaged perceptron and its sparse updates."""

@@ -1,0 +1,122 @@
+"""The averaged perceptron (Zhang and Clark 2011, figure 2).
+
+Each sentence is searched twice: once guided by the answer, which gives the right path, and once
+freely. Where the free search does better, the two paths' features are pushed apart. The rules
+differ in the step at which they are compared:
+
+- `early`: where the right path falls off the beam (Collins and Roark 2004), as in the paper;
+- `max_violation`: where it trails by most (Huang, Fayong and Guo 2012);
+- `full`: at the end, as in figure 2 itself.
+"""
+
+from __future__ import annotations
+
+from typing import Any
+
+from ..features import Scorer, enter
+from ..jit.compiler import Array, entry, hook, kernel
+from ..search import LOSS, MOVE, PARENT, SCORE, Beam, Sentences, search
+from ..weights.averaged import CLOCK, AveragedWeights, apply
+from .updates import SparseUpdate, overflowed
+
+RULES = ("early", "max_violation", "full")
+_EARLY, _MAX_VIOLATION, _FULL = range(3)
+UNIT = 16  # The size of one update. Averages keep this much finer a grain, as whole numbers.
+DONE, MISTAKES = range(2)
+
+
+@hook
+def credit(
+    task: Any, scorer: Scorer, update: SparseUpdate, state: Array, move: int, delta: int
+) -> None:
+    """`note` `delta` for each weight that `expand` counted in the gain of `move`."""
+
+
+@kernel
+def _violation(gold: Beam, free: Beam, steps: int, rule: int) -> int:
+    """The item on the right path at which to update, or 0 for no update."""
+    chosen, worst = 0, 0
+    item = steps * gold.width
+    while item > 0:
+        step = item // gold.width
+        best, size = step * free.width, free.sizes[step]
+        if size > 0 and free.items[best, LOSS] > gold.items[item, LOSS]:
+            lead = free.items[best, SCORE] - gold.items[item, SCORE]
+            if rule == _MAX_VIOLATION:
+                if lead >= worst:
+                    chosen, worst = item, lead
+            elif step == steps:
+                chosen = item
+            elif rule == _EARLY:
+                fallen = True
+                for rival in range(best, best + size):
+                    fallen &= free.items[rival, LOSS] > gold.items[item, LOSS]
+                if fallen:
+                    chosen = item
+        item = gold.items[item, PARENT]
+    return chosen
+
+
+@kernel
+def _shared_steps(gold: Beam, free: Beam, right: int, wrong: int) -> int:
+    """The step at which two paths part. What comes before it would cancel out."""
+    parted = right // gold.width
+    while right > 0 or wrong > 0:
+        right_step = gold.items[right, PARENT] // gold.width if right > 0 else -1
+        wrong_step = free.items[wrong, PARENT] // free.width if wrong > 0 else -1
+        if right_step != wrong_step or gold.items[right, MOVE] != free.items[wrong, MOVE]:
+            parted = max(min(right_step, wrong_step), 0)
+        if right_step >= wrong_step:
+            right = gold.items[right, PARENT]
+        if wrong_step >= right_step:
+            wrong = free.items[wrong, PARENT]
+    return parted
+
+
+@kernel
+def conclude(
+    averaged: AveragedWeights, update: SparseUpdate, admitted: int, progress: Array, mistakes: int
+) -> bool:
+    """Make a sentence's update, and count the sentence as done. False if room ran out."""
+    if overflowed(update):
+        return False
+    progress[DONE] += 1
+    progress[MISTAKES] += mistakes
+    averaged.counts[CLOCK] += 1
+    return apply(averaged, update, admitted)
+
+
+@entry
+def learn(
+    task: Any,
+    scorer: Scorer,
+    gold: Beam,
+    free: Beam,
+    update: SparseUpdate,
+    sentences: Sentences,
+    order: Array,
+    rule: int,
+    admitted: int,
+    progress: Array,
+) -> bool:
+    """Learn from `order[progress[DONE]:]`. False if room ran out: make more, and call again."""
+    averaged = scorer.weights
+    for sentence in order[progress[DONE] :]:
+        steps = sentences.steps[sentence + 1] - sentences.steps[sentence]
+        enter(
+            scorer, sentences.words[sentence], sentences.words[sentence + 1], averaged.counts[CLOCK]
+        )
+        for beam in (gold, free):
+            search(task, scorer, beam, sentence, steps)
+        right = _violation(gold, free, steps, rule)
+        wrong = right // gold.width * free.width
+        parted = _shared_steps(gold, free, right, wrong)
+        for beam, item, delta in ((gold, right, UNIT), (free, wrong, -UNIT)):
+            while item // beam.width > parted:
+                parent = beam.items[item, PARENT]
+                credit(task, scorer, update, beam.states[parent], beam.items[item, MOVE], delta)
+                item = parent
+        mistakes = free.items[steps * free.width, LOSS]
+        if not conclude(averaged, update, admitted, progress, mistakes):
+            return False
+    return True

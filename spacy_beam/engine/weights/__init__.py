@@ -1,0 +1,1 @@
+"""Weights in training, in prediction and on disk."""

@@ -1,0 +1,293 @@
+"""Tagging, in two passes: a tag and a part of speech for each word, and then its morphology.
+
+The first pass has few labels, so it is quick and learns well. The second sees the first one's
+result on both sides, and has nothing to do for most words.
+"""
+
+from __future__ import annotations
+
+import functools
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ...engine.hashing import hash_name
+from ...engine.jit.compiler import Array, entry, kernel
+from ...engine.model import LinearModel
+from ...engine.settings import Settings
+from ...engine.weights.storage import Record
+from ..lexical.attributes import (
+    AMBIGUITY,
+    HIDDEN,
+    POS,
+    TAG,
+    WORD,
+    Lookup,
+    Words,
+    find,
+    hide_words,
+    token_matrix,
+)
+from ..lexical.labels import EVERY, FIELDS, UNKNOWN, Label, Labels, is_usual, occurrences, unknown
+from .labelling import Items, Labeller, word_items
+from .tagger_templates import MORPHOLOGY_NOTATION, NOTATION
+
+FREQUENT = 100  # A word seen this often takes only the tags that it was seen with,
+USUAL = 0.005  # and in this share of the times. Most of the rest are slips of the annotators.
+NEWLY_USUAL = 0.05  # The same for one batch of training, which is too small to tell so well.
+FAMILIAR = 8  # A word seen this often has an ambiguity class, and a candidate set of morphology.
+MAX_PLAIN_TAGS = 200  # Larger tag sets spell out morphology, and are left to the second pass.
+FOLDS = 5
+FOLD_EPOCHS = 4
+MIN_JACKKNIFED = 100  # Taggers trained on fewer sentences would teach a parser only noise.
+_RARE = HIDDEN  # The dictionary's key for all other words.
+_SYNTACTIC = ("Case=", "VerbForm=")
+_AGREEING = ("Case=", "Gender=", "Number=", "Person=")
+
+
+class Tags(NamedTuple):
+    """A label for each word of a batch. An empty string is a field that the word lacks."""
+
+    distinct: list[Label]
+    ids: Array
+
+    def select(self, words: Array) -> Tags:
+        return Tags(self.distinct, self.ids[words])
+
+    def present(self) -> list[Label]:
+        return [self.distinct[number] for number in np.flatnonzero(np.bincount(self.ids))]
+
+
+_NOTHING: list[Label] = [("", "", "")]
+
+
+def untagged(count: int) -> Tags:
+    return Tags(_NOTHING, np.zeros(count, np.int64))
+
+
+class Tagger:
+    """Tags words, keeping to whatever is already known of their labels."""
+
+    KIND = "tagger"
+    SETTINGS = Settings(
+        beam_width=4, gap=50, margin=60, dropout=0.05, feature_dropout=0.15, max_weights=600_000
+    )
+
+    def __init__(
+        self, coarse: Labeller, fine: Labeller, plain: bool, ambiguity: Lookup, clusters: Lookup
+    ) -> None:
+        self.coarse = coarse
+        self.fine = fine
+        self.labels = fine.labels
+        self.plain = plain  # Whether the first pass chooses the tag, or only the part of speech.
+        self.ambiguity = ambiguity
+        self.clusters = clusters
+        self._grammar = np.zeros((0, 4), np.int32)
+
+    @classmethod
+    def untrained(
+        cls, templates: str | Sequence[str], clusters: Lookup, words: Words, tags: Tags
+    ) -> Tagger:
+        present = _complete(tags.present())
+        kinds, analyses = len({label[0] for label in present}), len({lb[1:] for lb in present})
+        tagger = cls(
+            Labeller(Labels("tags"), LinearModel(NOTATION, templates)),
+            Labeller(Labels("tags"), LinearModel(MORPHOLOGY_NOTATION, "default")),
+            plain=kinds <= MAX_PLAIN_TAGS or kinds > 2 * analyses,
+            ambiguity=Lookup.of(),
+            clusters=clusters,
+        )
+        coarse, fine = tagger._add_labels(tags)
+        forms, known = words.types[words.ids, WORD], coarse != UNKNOWN
+        tagger.ambiguity = _ambiguity_classes(forms[known], tags.select(known))
+        tagger._fill_candidates(forms[known], coarse[known], fine[known], is_new=True)
+        return tagger
+
+    @property
+    def templates(self) -> list[str]:
+        return self.coarse.model.templates
+
+    def predict(self, words: Words, given: Tags, settings: Settings) -> Array:
+        """Each word's label. It agrees with the given fields, as far as this tag set has them."""
+        if given.distinct is not _NOTHING:
+            numbers = self.labels.number(given.distinct)[given.ids]
+            if UNKNOWN not in numbers:
+                return numbers
+        tokens = token_matrix(words, self.clusters)
+        coarse = self.coarse.predict(self._first_pass(words, tokens, given), settings)
+        second = self._second_pass(words, tokens, given, coarse)
+        return self.fine.predict(second, _for_morphology(settings))
+
+    def learn(
+        self, words: Words, tags: Tags, settings: Settings, random: np.random.Generator
+    ) -> int:
+        """A word may lack some fields of its label, or all. Any label that fits is then right."""
+        coarse, fine = self._add_labels(tags)
+        tokens, known = token_matrix(words, self.clusters), coarse != UNKNOWN
+        self._fill_candidates(tokens[known, WORD], coarse[known], fine[known], is_new=False)
+        first = self._first_pass(words, tokens, tags)
+        second = self._second_pass(words, tokens, tags, coarse)
+        second.known[~known] = UNKNOWN
+        tokens[hide_words(tokens, settings.dropout, random), AMBIGUITY] = HIDDEN
+        mistakes = self.coarse.learn(first, settings, random)
+        return mistakes + self.fine.learn(second, _for_morphology(settings), random)
+
+    def jackknife(
+        self, words: Words, tags: Tags, settings: Settings, random: np.random.Generator
+    ) -> Array:
+        """Tag each part of a corpus with a tagger like this one that learned from the other parts.
+
+        A parser that trains on such tags meets the mistakes that it will meet in use.
+        """
+        labels = self._add_labels(tags)[1]
+        folds = np.arange(len(words.lengths)) * FOLDS // max(len(words.lengths), 1)
+        for fold in range(FOLDS if len(folds) >= MIN_JACKKNIFED else 0):
+            taught, taught_words = words.select(folds != fold)
+            held_out, held_words = words.select(folds == fold)
+            taught_tags = tags.select(taught_words)
+            tagger = Tagger.untrained(self.templates, self.clusters, taught, taught_tags)
+            for _ in range(FOLD_EPOCHS):
+                tagger.learn(taught, taught_tags, settings, random)
+            guessed = tagger.predict(held_out, untagged(len(held_out.ids)), settings)
+            labels[held_words] = self.labels.number(tagger.labels.items)[guessed]
+        return labels.clip(0)  # Where there was nothing to learn from, any label will do.
+
+    def grammar(self, labels: Array) -> Array:
+        """The columns from TAG to AGREEMENT, which parsers read, of words with these labels."""
+        if len(self._grammar) != len(self.labels):
+            rows = [self._describe(label) for label in self.labels.items]
+            self._grammar = np.array([[hash_name(v, 31) for v in row] for row in rows], np.int32)
+        return self._grammar.take(labels, axis=0)
+
+    def save(self) -> dict[str, Any]:
+        return {
+            "coarse": self.coarse.save(),
+            "fine": self.fine.save(),
+            "plain": self.plain,
+            "ambiguity": self.ambiguity.save(),
+            "clusters": self.clusters.save(),
+        }
+
+    @classmethod
+    def load(cls, record: Record) -> Tagger:
+        return cls(
+            Labeller.load("tags", NOTATION, record.record("coarse")),
+            Labeller.load("tags", MORPHOLOGY_NOTATION, record.record("fine")),
+            record.get("plain", bool),
+            Lookup.load(record.record("ambiguity")),
+            Lookup.load(record.record("clusters")),
+        )
+
+    def _add_labels(self, tags: Tags) -> tuple[Array, Array]:
+        """Each word's label for the first pass, and for the second; UNKNOWN if it lacks a field."""
+        complete = _complete(tags.present(), self.labels.items)
+        self.labels.add(complete, _fine_sublabels)
+        self.coarse.labels.add(map(self._coarse, complete), _coarse_sublabels)
+        coarse = self.coarse.labels.number(map(self._coarse, tags.distinct))
+        return coarse[tags.ids], self.labels.number(tags.distinct)[tags.ids]
+
+    def _coarse(self, label: Label) -> Label:
+        return label[0] * self.plain, label[1], ""
+
+    def _fill_candidates(self, forms: Array, coarse: Array, fine: Array, is_new: bool) -> None:
+        """The first corpus fixes which words have candidate sets. Later data only adds to them."""
+        labels = self.coarse.labels
+        has_own = (
+            occurrences(forms) >= FREQUENT if is_new else labels.dictionary.get(forms) != EVERY
+        )
+        offered = ~has_own | is_usual(forms, coarse, USUAL if is_new else NEWLY_USUAL)
+        labels.allow(np.where(has_own, forms, _RARE)[offered], coarse[offered])
+        forms, coarse, fine = (column[fine != UNKNOWN] for column in (forms, coarse, fine))
+        pairs, labels = _pair(forms, coarse), self.labels
+        has_own = (
+            occurrences(pairs) >= FAMILIAR if is_new else labels.dictionary.get(pairs) != EVERY
+        )
+        labels.allow(np.append(coarse, pairs[has_own]), np.append(fine, fine[has_own]))
+
+    def _first_pass(self, words: Words, tokens: Array, given: Tags) -> Items:
+        labels = self.coarse.labels
+        items = word_items(tokens, words.starts, _known(labels, given))
+        _prepare_first(items, self.ambiguity, labels.dictionary)
+        return items
+
+    def _second_pass(self, words: Words, tokens: Array, given: Tags, coarse: Array) -> Items:
+        items = word_items(tokens, words.starts, _known(self.labels, given))
+        _prepare_second(items, coarse, self.coarse.labels.fields, self.labels.dictionary)
+        return items
+
+    def _describe(self, label: Label) -> tuple[str, str, str, str]:
+        tag, pos, morph = label
+        features = morph.split("|")
+        syntactic = [feature for feature in features if feature.startswith(_SYNTACTIC)]
+        agreeing = [feature for feature in features if feature.startswith(_AGREEING)]
+        return " ".join([tag * self.plain, pos, *syntactic]), pos or tag, morph, " ".join(agreeing)
+
+
+@entry
+def _prepare_first(items: Items, ambiguity: Lookup, candidates: Lookup) -> None:
+    open_set = find(candidates, _RARE, EVERY)
+    for word in range(len(items.tokens)):
+        form = items.tokens[word, WORD]
+        items.tokens[word, AMBIGUITY] = find(ambiguity, form, HIDDEN)
+        items.candidate_set[word] = find(candidates, form, open_set)
+
+
+@entry
+def _prepare_second(items: Items, coarse: Array, fields: Array, candidates: Lookup) -> None:
+    for word, label in enumerate(coarse):
+        row = items.tokens[word]
+        row[TAG], row[POS] = label + 1, 0 if label == UNKNOWN else fields[label, 1] + 1
+        own = find(candidates, _pair(row[WORD], label), EVERY)
+        items.candidate_set[word] = find(candidates, label, EVERY) if own == EVERY else own
+
+
+@kernel
+def _pair(form: Any, coarse: Any) -> Any:
+    """A dictionary key for a word with a first-pass label. Label numbers alone are keys too."""
+    return np.int32(form + coarse) | np.int32(1 << 30)
+
+
+def _known(labels: Labels, given: Tags) -> Array:
+    if given.distinct is _NOTHING:
+        return unknown(len(given.ids), FIELDS)
+    return labels.encode([value or None for value in label] for label in given.distinct)[given.ids]
+
+
+def _complete(labels: Sequence[Label], others: Sequence[Label] = ()) -> list[Label]:
+    """Those labels that are not just another one with some fields left out."""
+    doubtful = {tuple(map(bool, label)) for label in labels} - {(True,) * FIELDS}
+    partial = {
+        part
+        for shape in doubtful
+        for label in (*labels, *others)
+        if (part := tuple(value * kept for value, kept in zip(label, shape, strict=True))) != label
+    }
+    return [label for label in labels if label not in partial]
+
+
+@functools.lru_cache(16)
+def _for_morphology(settings: Settings) -> Settings:
+    return replace(settings, beam_width=1, update_rule="full", margin=10)
+
+
+def _coarse_sublabels(label: Label) -> Iterator[str]:
+    tag, pos, _ = label
+    yield f"pos {pos}"
+    if tag:
+        yield f"tag {tag}"
+
+
+def _fine_sublabels(label: Label) -> list[str]:
+    return label[2].split("|")
+
+
+def _ambiguity_classes(forms: Array, tags: Tags) -> Lookup:
+    """For each familiar word, a number for the set of parts of speech that it often has."""
+    kinds = np.array([hash_name(pos or tag, 24) for tag, pos, _ in tags.distinct])[tags.ids]
+    distinct, word, totals = np.unique(forms, return_inverse=True, return_counts=True)
+    pairs, counts = np.unique(word << 24 | kinds, return_counts=True)
+    often = pairs[counts * 20 >= totals[pairs >> 24]]
+    classes = np.bincount(often >> 24, often & 0xFFFFFF, len(distinct)).astype(np.int64) + 2
+    return Lookup.of(distinct[totals >= FAMILIAR], classes[totals >= FAMILIAR])
