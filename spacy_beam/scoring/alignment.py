@@ -46,7 +46,7 @@ class _Placed(NamedTuple):
     head: int | None
 
 
-class _Side:
+class Side:
     """The gold or the system's sentences, laid along their text."""
 
     def __init__(self, sentences: Iterable[Sentence]) -> None:
@@ -82,7 +82,7 @@ class Alignment:
     """Which of the system's words are the gold's, and which of those have the right head."""
 
     def __init__(self, gold: Iterable[Sentence], system: Iterable[Sentence]) -> None:
-        self.gold, self.system = _Side(gold), _Side(system)
+        self.gold, self.system = Side(gold), Side(system)
         _check_same_text(self.gold, self.system)
         # Each of these gives the index of a gold word for that of a system word.
         self.same = {s: g for g, s in _align(self.gold.words, self.system.words)}
@@ -100,7 +100,7 @@ def _without_spaces(form: str) -> str:
     return "".join(form.split())
 
 
-def _check_same_text(gold: _Side, system: _Side) -> None:
+def _check_same_text(gold: Side, system: Side) -> None:
     if gold.text != system.text:
         offset = len(commonprefix([gold.text, system.text]))
         raise InputError(

@@ -13,10 +13,11 @@ if TYPE_CHECKING:
     from .evalb import Tally
 
 _NEEDS = {
-    "upos": ("UPOS", "UFeats", "AllTags"),
+    "upos": ("UPOS", "UFeats", "AllTags", "MLAS"),
+    "lemma": ("Lemmas", "BLEX"),
     "xpos": ("XPOS",),
     "head": ("UAS",),
-    "deprel": ("LAS", "LAS with subtypes"),
+    "deprel": ("LAS", "LAS with subtypes", "CLAS", "MLAS", "BLEX"),
 }
 _EVALB = {
     "complete_match": "Complete",
@@ -33,7 +34,7 @@ class Summary:
     scores: dict[str, Score]
     accuracies: dict[str, Score] = field(default_factory=dict)
     brackets: dict[str, "Tally"] = field(default_factory=dict)
-    # The scores of columns that the system leaves blank, which the table does not show.
+    # The scores of columns that either side leaves blank, which the table does not show.
     idle: set[str] = field(default_factory=set)
 
     def to_dict(self) -> dict[str, dict[str, Any]]:
@@ -70,13 +71,18 @@ class Summary:
 def summarise(
     gold: Sequence[Sentence], system: Sequence[Sentence], known: Collection[str] | None = None
 ) -> Summary:
-    """A column that the gold leaves blank is not scored. `known` holds the words of training."""
+    """Score the system's sentences. `known` holds the words of training.
+
+    A dependency treebank gets all of the shared task's scores, as from its script. In other
+    corpora, a column that the gold leaves blank is not scored.
+    """
     scores, unknown = conll18.score(gold, system), _blank_metrics(gold)
-    summary = Summary({name: each for name, each in scores.items() if name not in unknown})
-    summary.idle = _blank_metrics(system)
+    if "MLAS" in unknown:
+        scores = {name: each for name, each in scores.items() if name not in unknown}
+    summary = Summary(scores, idle=unknown | _blank_metrics(system))
     if known is not None:
         summary.scores |= conll18.score_by_novelty(gold, system, known)
-    if "UAS" not in unknown | summary.idle:
+    if "UAS" not in summary.idle:
         summary.accuracies = attachment.accuracies(gold, system)
     if all(sentence.tree for side in (gold, system) for sentence in side):
         from .evalb import SHORT_SENTENCE, score_by_characters
@@ -87,7 +93,7 @@ def summarise(
 
 
 def annotated_columns(sentences: Sequence[Sentence]) -> set[str]:
-    """Those of upos, xpos, head and deprel in which some word has a value."""
+    """Those of lemma, upos, xpos, head and deprel in which some word has a value."""
     return {
         column
         for column in _NEEDS
