@@ -1,0 +1,74 @@
+"""The shipped configs are whole files, for users to copy. These tests keep them in step."""
+
+import sys
+from functools import reduce
+
+import catalogue
+import pytest
+from spacy.cli.debug_config import debug_config
+from spacy.cli.debug_data import debug_data
+from spacy.util import load_config
+from training_samples import ASSETS, PIPELINE, blank, train
+
+from spacy_beam.bundled import CONFIGS
+
+NAMES = sorted(p.relative_to(CONFIGS).with_suffix("").as_posix() for p in CONFIGS.rglob("*.cfg"))
+# What every config says in the same words.
+COMMON = [
+    *("paths.train", "paths.dev", "system"),
+    *("nlp.disabled", "nlp.vectors"),
+    *("nlp.before_creation", "nlp.after_creation", "nlp.after_pipeline_creation"),
+    *("corpora.train.@readers", "corpora.train.path", "corpora.dev.@readers", "corpora.dev.path"),
+    *("training.seed", "training.gpu_allocator", "training.patience"),
+    *("training.before_to_disk", "training.batcher", "training.logger", "training.optimizer"),
+    *("training.train_corpus", "training.dev_corpus", "training.max_epochs"),
+    *("initialize.vectors", "initialize.init_tok2vec", "initialize.tokenizer"),
+]
+# The papers' parsers are compared with each other, so they share their tagger and their data.
+PAPERS_PARSERS = [f"papers/{name}" for name in ("transition", "graph", "tm", "tma")]
+
+
+def setting(name, dotted):
+    return reduce(dict.get, dotted.split("."), load_config(CONFIGS / f"{name}.cfg"))
+
+
+@pytest.fixture(scope="module")
+def source(tmp_path_factory):
+    train(blank(*PIPELINE, lang="en"), epochs=1).to_disk(path := tmp_path_factory.mktemp("source"))
+    return path
+
+
+@pytest.mark.parametrize("name", NAMES)
+def test_the_common_settings_are_those_of_en_cfg(name):
+    assert {key: setting(name, key) for key in COMMON} == {
+        key: setting("en", key) for key in COMMON
+    }
+
+
+@pytest.mark.parametrize("name", PAPERS_PARSERS)
+def test_the_papers_parsers_have_one_tagger_and_one_corpus(name):
+    for key in ("components.beam_tag", "corpora", "training.score_weights"):
+        assert setting(name, key) == setting("papers/combined", key)
+
+
+@pytest.mark.parametrize("name", NAMES)
+def test_spacy_debug_config_and_debug_data_run(name, source, capsys, monkeypatch):
+    # spaCy faults a corpus of under 100 Docs, as the samples are.
+    monkeypatch.setattr(sys.modules[debug_data.__module__], "BLANK_MODEL_MIN_THRESHOLD", 1)
+    # The real clusters take seconds to read, and the tests of training read them.
+    clusters = ("spacy", "misc", "spacy_beam.Clusters.v1")
+    monkeypatch.setitem(catalogue.REGISTRY, clusters, lambda lang: {"the": (11, -3.5)})
+    path = CONFIGS / f"{name}.cfg"
+    config = load_config(path)
+    has_trees = "beam_con" in config["nlp"]["pipeline"]
+    corpus = str(ASSETS / ("everyday.ptb" if has_trees else "sample-dev.conllu"))
+    # Whatever else a config names, such as a lexicon or silver data, is left out.
+    overrides = {f"paths.{key}": None for key in config["paths"]}
+    overrides |= {"paths.train": corpus, "paths.dev": corpus}
+    if "source" in config["paths"]:
+        overrides["paths.source"] = str(source)
+    debug_config(path, overrides=overrides)
+    debug_data(path, config_overrides=overrides, silent=False)
+    said = capsys.readouterr().out
+    assert "Config is valid" in said
+    assert "Pipeline can be initialized with data" in said
