@@ -23,7 +23,7 @@ from spacy_beam.corpus.sentence import BLANK, NO_SPACE, Sentence, Word
 from spacy_beam.corpus.treebank import Reader
 from spacy_beam.errors import InputError
 from spacy_beam.files import find, open_output, read_text, write_text
-from spacy_beam.tokenizers.english import cut_as_treebanks_do
+from spacy_beam.tokenizers.english import make_tokenizer
 from spacy_beam.trees.spacing import as_typed
 
 Paragraph = list[str]  # Its sentences.
@@ -76,8 +76,7 @@ def squad(path: Path) -> Iterator[Paragraph]:
 
 
 def write_english(paragraphs: Iterable[Paragraph], stem: Path) -> None:
-    tokenizer = spacy.blank("en").tokenizer
-    cut_as_treebanks_do(tokenizer)
+    tokenizer = make_tokenizer(spacy.blank("en"))
 
     def sentences(paragraph: Paragraph) -> Iterator[Sentence]:
         for number, text in enumerate(paragraph):

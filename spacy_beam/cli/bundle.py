@@ -16,14 +16,11 @@ from typing import Any
 import spacy
 import srsly
 from spacy.language import Language
-from spacy.tokenizer import Tokenizer
 
 from .. import bundled
 from ..engine.weights import storage
 from ..files import whole_folder
 from ..pipeline.sharing import FILE, share_helpers
-from ..tokenizers.english import cut_as_treebanks_do
-from ..tokenizers.repairs import accept_decomposed_accents, hasten_english, keep_long_runs
 from ..training.reader import create_corpus
 
 _CARD = "README.md"
@@ -41,15 +38,7 @@ def bundle(trained: Language, folder: Path) -> None:
         config["max_weights"] = None  # Users may train further.
         pipe = nlp.add_pipe(config.pop("factory"), name, config=config)
         pipe.from_bytes(owner.get_pipe(name).to_bytes())  # type: ignore[attr-defined]
-    if isinstance(nlp.tokenizer, Tokenizer):
-        if nlp.lang == "en":
-            cut_as_treebanks_do(nlp.tokenizer)
-        accept_decomposed_accents(nlp.tokenizer)
-        keep_long_runs(nlp.tokenizer)
-        if nlp.lang == "en":
-            hasten_english(nlp.tokenizer)
-    else:
-        nlp.tokenizer.from_bytes(first.tokenizer.to_bytes())  # type: ignore[union-attr]
+    nlp.tokenizer.from_bytes(first.tokenizer.to_bytes())  # type: ignore[union-attr]
     nlp.meta |= {key: first.meta[key] for key in _CREDITS if key in first.meta}
     nlp.meta |= {"name": "beam", "version": "0.1.0", "spacy_version": ">=3.8,<4"}
     with whole_folder(folder) as draft:

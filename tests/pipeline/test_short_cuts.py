@@ -1,14 +1,10 @@
 """What is kept from one call or component to the next must never show in the result."""
 
 import pytest
-import spacy
-from hypothesis import given, settings
-from hypothesis import strategies as st
 from spacy.tokens import Doc
 from spacy.vocab import Vocab
 
 import spacy_beam
-from spacy_beam.tokenizers.repairs import hasten_english
 
 TEXTS = ["Time flies.", "The old ferry left. Nobody waved.", "Time  flies.\n", "Time flies."]
 
@@ -56,14 +52,3 @@ def test_labels_outlive_the_memory_zone_in_which_they_were_first_used(nlp):
     with fresh.memory_zone():
         fresh("NN nsubj")
     assert analysis(fresh(TEXTS[1])) == analysis(nlp(TEXTS[1]))
-
-
-PIECES = [*"aZsS59.,-–/:+%$'’\"()° é\u0301", "km", "US$", "...", "www.", ".org", "http://", "@"]
-PLAIN, HASTENED = spacy.blank("en"), spacy.blank("en")
-hasten_english(HASTENED.tokenizer)
-
-
-@settings(derandomize=True, deadline=None, max_examples=1000, database=None)
-@given(st.lists(st.sampled_from(PIECES), max_size=10).map("".join))
-def test_the_quicker_english_rules_give_spacys_own_tokens(text):
-    assert [token.text for token in HASTENED(text)] == [token.text for token in PLAIN(text)]

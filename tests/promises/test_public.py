@@ -74,7 +74,7 @@ def components():
 
 
 def config_functions():
-    for kind in "readers", "batchers", "misc", "callbacks":
+    for kind in "readers", "batchers", "misc", "callbacks", "tokenizers":
         for name, function in sorted(getattr(registry, kind).get_all().items()):
             if name.startswith("spacy_beam."):
                 yield f"@{kind} {name}"
