@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from functools import lru_cache
 from typing import Any, NamedTuple
 
@@ -21,7 +21,7 @@ from ..sequence.tagger import Tags
 from .derivations import LABEL, Chains, Phrases, derive, fold_chains, trace, unfold
 from .grammar import Grammar
 from .moves import Scene
-from .shift_reduce import pose
+from .shift_reduce import PRUNINGS, pose
 from .span_constraints import UNCONSTRAINED, make_span_constraints
 from .survey import survey
 from .templates import NOTATION
@@ -84,7 +84,12 @@ class ConstituentParser:
         return self.model.templates
 
     def predict(
-        self, words: Words, tags: Tags, settings: Settings, spans: Array | None = None
+        self,
+        words: Words,
+        tags: Tags,
+        settings: Settings,
+        spans: Array | None = None,
+        pruning: Collection[str] = PRUNINGS,
     ) -> Parses:
         """Parse so that each of the `spans` is a phrase. See `make_span_constraints`."""
         scene, n_best = self._scene(words, tags), settings.n_best
@@ -93,7 +98,12 @@ class ConstituentParser:
         )
         reach = int(settings.gap * UNIT) if settings.gap and n_best == 1 else NO_GAP
         problem = pose(
-            scene, self.grammar.candidates, constraints=constraints, merge=n_best == 1, reach=reach
+            scene,
+            self.grammar.candidates,
+            constraints=constraints,
+            pruning=pruning,
+            n_best=n_best,
+            reach=reach,
         )
         analyses = self.model.decode(problem, settings, n_best)
         return Parses(analyses, self.grammar.packed_chains, words.starts)
@@ -105,11 +115,13 @@ class ConstituentParser:
         phrases: Phrases,
         settings: Settings,
         random: np.random.Generator,
+        pruning: Collection[str] = PRUNINGS,
     ) -> int:
         scene, nodes = self._study(words, tags, phrases)
         hide_words(scene.tokens, settings.dropout, random)
         order = random.permutation(len(words.lengths))
-        return self.model.learn(pose(scene, self.grammar.candidates, nodes), settings, order)
+        problem = pose(scene, self.grammar.candidates, nodes, pruning=pruning)
+        return self.model.learn(problem, settings, order)
 
     def save(self) -> dict[str, Any]:
         return {

@@ -6,6 +6,7 @@ other is for its labels, and is summed only for the kinds that do best.
 
 from __future__ import annotations
 
+from collections.abc import Collection
 from typing import NamedTuple
 
 import numpy as np
@@ -24,7 +25,9 @@ from .moves import BUILDS, N0, S0, S1, SHIFT, START, UNNAMED, Scene, make_move, 
 from .span_constraints import UNCONSTRAINED, enclosure
 
 KINDS = 2 * BUILDS
+PRUNINGS = ("shortlist", "signature")  # The paper has neither.
 SHORTLIST = 3  # How many kinds of move a state offers.
+_NOTHING, _SAME_PHRASES, _SAME_STACKS = range(3)  # Which items are merged.
 # The first parts of the templates weigh kinds. So many then weigh the labels of reductions, and
 # as many again those of shifts.
 LABEL_PARTS = 2
@@ -41,7 +44,8 @@ class ShiftReduce(NamedTuple):
     candidates: CandidateSets
     known: Array
     constraints: Array
-    merge: bool
+    merge: int
+    shortlist: int
     reach: int
 
 
@@ -51,17 +55,20 @@ def pose(
     nodes: Array | None = None,
     *,
     constraints: Array = UNCONSTRAINED,
-    merge: bool = True,
+    pruning: Collection[str] = PRUNINGS,
+    n_best: int = 1,
     reach: int = NO_GAP,
 ) -> Problem:
     """The problem of parsing these sentences, whose binary trees may be known.
 
-    With `merge`, of items whose stacks differ only inside their nodes, just the best is kept. That
-    leaves the beam to real rivals, but loses the runners-up. Without it, only items that have the
-    same phrases are merged, so the finished ones all print differently.
+    With the `pruning` "signature", of items whose stacks differ only inside their nodes, just the
+    best is kept. That leaves the beam to real rivals, but loses the runners-up. So for an `n_best`
+    list only items that have the same phrases are merged, and the finished ones all differ.
 
     A kind of move that trails its state's best by more than `reach` is not offered.
     """
+    merge = _SAME_PHRASES if n_best > 1 else _SAME_STACKS if "signature" in pruning else _NOTHING
+    shortlist = SHORTLIST if "shortlist" in pruning else KINDS
     known = unknown(len(scene.tokens), _REACH + 1)
     if nodes is not None:
         is_word = split_move(nodes[:, node.MOVE])[0] == SHIFT
@@ -71,7 +78,7 @@ def pose(
         known[:, _REACH] = np.arange(len(known))
         np.minimum.at(known[:, _REACH], nodes[:, node.END] - 1, nodes[:, node.START])
     return Problem(
-        ShiftReduce(scene, candidates, known, constraints, merge, reach),
+        ShiftReduce(scene, candidates, known, constraints, merge, shortlist, reach),
         scene.tokens,
         Sentences(scene.starts, node.count_steps(scene.starts)),
         moves.SLOTS,
@@ -144,8 +151,10 @@ def _rank(gains: Array, kind: int) -> int:
 
 @kernel
 def _signature(parse: ShiftReduce, state: Array, build: int, chain: int) -> int:
+    if parse.merge == _NOTHING:
+        return 0
     stack = moves.outcome(parse.scene, state, build, chain)[moves.STACK]
-    if parse.merge:
+    if parse.merge == _SAME_STACKS:
         return stack + 1
     digest = moves.digest_after(state, build, chain) + 1
     return digest if moves.is_last(state, build) else (stack << 32) + digest
@@ -169,7 +178,7 @@ def _expand(parse: ShiftReduce, scorer: Scorer, state: Array, options: Array) ->
         cost, right = oracle(parse.known, state, build)
         # The right move is always offered, even if it scores badly or is no candidate.
         owed = cost == 0 and right != UNKNOWN and _kind(right) == kind
-        if (best - gains[kind] > parse.reach or _rank(gains, kind) >= SHORTLIST) and not owed:
+        if (best - gains[kind] > parse.reach or _rank(gains, kind) >= parse.shortlist) and not owed:
             continue
         first, size = _candidates(parse, state, build) if named else (0, 0)
         first_part, end_part = _label_parts(scorer, build)
