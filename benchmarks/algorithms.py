@@ -35,7 +35,7 @@ from spacy_beam.pipeline.batch import Batch
 from spacy_beam.pipeline.parser import gold_trees
 from spacy_beam.pipeline.stored import Weights
 from spacy_beam.scoring.comparison import significance
-from spacy_beam.scoring.comparison.parses import Parses
+from spacy_beam.scoring.comparison.parses import ParsedCorpus
 from spacy_beam.tasks.lexical.attributes import Lookup
 from spacy_beam.tasks.sequence.tagger import untagged
 from spacy_beam.training.reader import create_corpus
@@ -104,7 +104,7 @@ class Treebank:
         self.epochs = epochs
 
     @cached_property
-    def gold(self) -> Parses:
+    def gold(self) -> ParsedCorpus:
         return _read(self.test)
 
     @cached_property
@@ -137,7 +137,7 @@ class Treebank:
         pipe.model = Weights(task, self.tagger.get_pipe("beam_tag"), borrowed=True)
         return nlp
 
-    def parses(self, name: str) -> Parses:
+    def parses(self, name: str) -> ParsedCorpus:
         file, with_tags = self.folder / f"{name}.conllu", RUNS[name].is_given_gold_tags
         if not file.exists():
             sentences = list(analyse_words(self.pipeline(name), self.gold.sentences, with_tags))
@@ -173,7 +173,7 @@ class Treebank:
             pass
         return time.process_time() - start
 
-    def _batch(self, parses: Parses) -> Batch:
+    def _batch(self, parses: ParsedCorpus) -> Batch:
         return Batch(docs.to_doc(self.tagger.vocab, [each]) for each in parses.sentences)
 
     def _train(self, name: str, pipe: Any, file: Path) -> None:
@@ -198,9 +198,9 @@ class Treebank:
             stream.write(data)
 
 
-def _read(file: Path) -> Parses:
+def _read(file: Path) -> ParsedCorpus:
     sentences: list[Sentence] = list(chain(*Reader().sentences(file)))
-    return Parses(sentences, str(file))
+    return ParsedCorpus(sentences, str(file))
 
 
 def _accuracy(bank: Treebank, names: Sequence[str], peer: Language | None) -> Iterator[list[str]]:

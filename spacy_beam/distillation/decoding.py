@@ -8,18 +8,10 @@ from ..tasks.dependency.algorithms import exact
 # The kernels add whole numbers: so many to one unit of a score, and none beyond the limit.
 _SCALE, _LIMIT = 2**12, 2**20
 
-_eisner, _chu_liu_edmonds = entry(exact.eisner), entry(exact.chu_liu_edmonds)
-
 
 def best_heads(scores: Array, projective: bool) -> list[int]:
     """Each word's head, given `scores[head, child]`. The one root is its own head."""
-    arcs, heads = _whole(scores), np.zeros(len(scores), np.int64)
-    work = np.zeros(exact.work_shape(len(arcs)), np.int64)
-    if projective:
-        _eisner(arcs, np.zeros((0, 0, 0), np.int64), work, heads)
-    else:
-        _chu_liu_edmonds(arcs, work, heads)
-    return heads.tolist()
+    return exact.best_tree(_whole(scores), projective).tolist()
 
 
 def best_spans(gains: Array) -> list[tuple[int, int]]:

@@ -9,9 +9,9 @@ from treebank_samples import repeatable, sentences
 from spacy_beam.corpus.sentence import Sentence, Word
 from spacy_beam.errors import InputError
 from spacy_beam.scoring.comparison import compare
-from spacy_beam.scoring.comparison.parses import Parses
+from spacy_beam.scoring.comparison.ensemble import Arc, spanning_tree
+from spacy_beam.scoring.comparison.parses import ParsedCorpus
 from spacy_beam.scoring.comparison.significance import p_value
-from spacy_beam.scoring.comparison.spanning import Arc, spanning_tree
 
 
 def parse(*heads, text="A hearing is scheduled on it today .", relations=None):
@@ -46,7 +46,7 @@ def test_the_arrays_agree_with_the_definitions(corpus):
             crossing = any(head not in ancestors(heads, other) for other in between)
             length = abs(word - head) if head else 0
             expected.append((length, len(ancestors(heads, word)), heads.count(head) - 1, crossing))
-    parses = Parses(corpus, "any")
+    parses = ParsedCorpus(corpus, "any")
     found = parses.arc_lengths, parses.depths, parses.siblings, parses.is_crossing
     assert list(zip(*found, strict=True)) == expected
 
@@ -64,6 +64,24 @@ def test_the_spanning_tree_is_the_heaviest_with_one_root(size, random):
     arcs = [Arc(value, *pair) for pair, value in weights.items()]
     best = max(map(weight, product(range(size + 1), repeat=size)))
     assert weight([arcs[i].head for i in spanning_tree(arcs)]) == best
+
+
+@repeatable
+@given(st.integers(1, 6), st.randoms(use_true_random=False))
+def test_the_spanning_tree_keeps_to_the_arcs_that_were_proposed(size, random):
+    weights = {}
+    for _ in range(2):
+        order = random.sample(range(1, size + 1), size)
+        for place, word in enumerate(order):
+            weights[random.choice(order[:place] or [0]), word] = random.randrange(9)
+    arcs = [Arc(value, *pair) for pair, value in weights.items()]
+    choices = ([h for h, d in weights if d == word] for word in range(1, size + 1))
+    trees = {
+        heads: sum(weights[head, word] for word, head in enumerate(heads, 1))
+        for heads in product(*choices)
+        if heads.count(0) == 1 and all(ancestors(heads, w + 1) for w in range(size))
+    }
+    assert trees[tuple(arcs[i].head for i in spanning_tree(arcs))] == max(trees.values())
 
 
 def test_three_parsers_with_a_fault_each_make_a_right_tree_together():

@@ -10,7 +10,7 @@ from spacy_beam.engine.model import NO_SCORE, LinearModel
 from spacy_beam.engine.search import advance, begin
 from spacy_beam.engine.settings import Settings
 from spacy_beam.tasks.dependency import arc_eager, constrained, projective
-from spacy_beam.tasks.dependency.algorithms import Algorithm
+from spacy_beam.tasks.dependency.combined import Algorithm
 from spacy_beam.tasks.dependency.constraints import Conflict, Constraints
 from spacy_beam.tasks.lexical.attributes import COLUMNS
 from spacy_beam.tasks.lexical.labels import UNKNOWN

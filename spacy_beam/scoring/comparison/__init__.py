@@ -10,7 +10,7 @@ from ...corpus.sentence import Sentence
 from ..attachment import accuracies, is_punctuation
 from . import ensemble, significance
 from .factors import FACTORS, break_down
-from .parses import Parses
+from .parses import ParsedCorpus
 
 _METRICS = {"UAS": "unlabelled", "LAS": "labelled"}
 # Words. A bare count of errors would pick only the longest sentences, and a share the shortest.
@@ -26,8 +26,8 @@ def compare(
     seed: int = 0,
 ) -> dict[str, Any]:
     """Scores are given with and without punctuation; all else heeds `punctuation`."""
-    gold = Parses(sentences, "the gold")
-    systems = [Parses(each, name) for name, each in predictions.items()]
+    gold = ParsedCorpus(sentences, "the gold")
+    systems = [ParsedCorpus(each, name) for name, each in predictions.items()]
     for system in systems:
         system.check_words(gold)
     counted = _counted(gold, punctuation)
@@ -45,7 +45,7 @@ def compare(
             for name, setting in (("with_punctuation", True), ("without_punctuation", False))
         },
         "combinations": {
-            name: _scores(gold, Parses(each, name), punctuation)
+            name: _scores(gold, ParsedCorpus(each, name), punctuation)
             for name, each in combined.items()
             if len(systems) > 1
         },
@@ -62,11 +62,11 @@ def compare(
     }
 
 
-def _counted(gold: Parses, punctuation: bool) -> np.ndarray:
+def _counted(gold: ParsedCorpus, punctuation: bool) -> np.ndarray:
     return np.array([punctuation or not is_punctuation(word) for word in gold.words])
 
 
-def _scores(gold: Parses, system: Parses, punctuation: bool) -> dict[str, float]:
+def _scores(gold: ParsedCorpus, system: ParsedCorpus, punctuation: bool) -> dict[str, float]:
     counted, hits = _counted(gold, punctuation), system.hits(gold)
     scores = {
         metric: int(hits[kind][counted].sum()) / (int(counted.sum()) or 1)
@@ -78,7 +78,9 @@ def _scores(gold: Parses, system: Parses, punctuation: bool) -> dict[str, float]
     return scores | {name: score.recall for name, score in papers.items() if name != "Word"}
 
 
-def _test(gold: Parses, pair: Sequence[Parses], counted: np.ndarray, seed: int) -> dict[str, Any]:
+def _test(
+    gold: ParsedCorpus, pair: Sequence[ParsedCorpus], counted: np.ndarray, seed: int
+) -> dict[str, Any]:
     result: dict[str, Any] = {"systems": [system.name for system in pair]}
     for metric, kind in _METRICS.items():
         first, second = (gold.per_sentence(counted & system.hits(gold)[kind]) for system in pair)
@@ -89,7 +91,9 @@ def _test(gold: Parses, pair: Sequence[Parses], counted: np.ndarray, seed: int) 
     return result
 
 
-def _most_different(gold: Parses, systems: Sequence[Parses], counted: np.ndarray) -> list[int]:
+def _most_different(
+    gold: ParsedCorpus, systems: Sequence[ParsedCorpus], counted: np.ndarray
+) -> list[int]:
     """Sentences, by the best parser's lead over the worst for their length; then by disputes."""
     first, *rivals = systems if len(systems) > 1 else [gold, *systems]
     right = [gold.per_sentence(counted & each.hits(gold)["labelled"]) for each in (first, *rivals)]
@@ -99,10 +103,10 @@ def _most_different(gold: Parses, systems: Sequence[Parses], counted: np.ndarray
     return order[disputed[order] > 0].tolist()
 
 
-def _example(gold: Parses, systems: Sequence[Parses], number: int) -> dict[str, Any]:
+def _example(gold: ParsedCorpus, systems: Sequence[ParsedCorpus], number: int) -> dict[str, Any]:
     rows = slice(*gold.starts[number : number + 2])
 
-    def tree(parses: Parses) -> dict[str, Any]:
+    def tree(parses: ParsedCorpus) -> dict[str, Any]:
         words = parses.words[rows]
         return {"heads": [w.head for w in words], "relations": [w.deprel for w in words]}
 

@@ -8,13 +8,13 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...corpus.sentence import BLANK
-from .parses import Parses
+from .parses import ParsedCorpus
 
 
 class Factor(NamedTuple):
     """Puts each arc in a bin. With no `bins`, the values are their own, the commonest first."""
 
-    measure: Callable[[Parses], np.ndarray]
+    measure: Callable[[ParsedCorpus], np.ndarray]
     bins: Sequence[str] = ()
     # Whether a parser's choices move arcs between bins, so that precision differs from recall.
     is_predicted: bool = True
@@ -25,17 +25,17 @@ def _ranges(measure: str, floors: Sequence[int], zero: str = "0", **settings: bo
     names = [f"{a}–{b - 1}" if b > a + 1 else str(a or zero) for a, b in pairwise(floors)]
     names.append(f"{floors[-1]}+")
 
-    def bin_of(parses: Parses) -> np.ndarray:
+    def bin_of(parses: ParsedCorpus) -> np.ndarray:
         return np.array(names)[np.searchsorted(floors, getattr(parses, measure), "right") - 1]
 
     return Factor(bin_of, names, **settings)
 
 
-def _tags(parses: Parses) -> np.ndarray:
+def _tags(parses: ParsedCorpus) -> np.ndarray:
     return np.array([w.xpos if w.upos == BLANK else w.upos for w in parses.words], object)
 
 
-def _crossing(parses: Parses) -> np.ndarray:
+def _crossing(parses: ParsedCorpus) -> np.ndarray:
     return np.where(parses.is_crossing, "crossing", "projective")
 
 
@@ -51,7 +51,7 @@ FACTORS = {
 
 
 def break_down(
-    factor: Factor, gold: Parses, systems: Sequence[Parses], counted: np.ndarray
+    factor: Factor, gold: ParsedCorpus, systems: Sequence[ParsedCorpus], counted: np.ndarray
 ) -> list[dict[str, Any]]:
     """A row for each bin that has any of the counted arcs."""
     truth = factor.measure(gold)

@@ -11,7 +11,7 @@ from ...errors import InputError
 from ..alignment import ROOT
 
 
-class Parses:
+class ParsedCorpus:
     """Each array has a row for each word. A head is the row of a word, or ROOT."""
 
     def __init__(self, sentences: Sequence[Sentence], name: str) -> None:
@@ -36,7 +36,7 @@ class Parses:
     def place(self, number: int) -> str:
         return self.sentences[number].place or f"{self.name}, sentence {number + 1}"
 
-    def check_words(self, gold: "Parses") -> None:
+    def check_words(self, gold: "ParsedCorpus") -> None:
         """Raise at the first place where these sentences and the gold's part."""
         for number, pair in enumerate(zip_longest(self.sentences, gold.sentences)):
             ours, theirs = ([w.form.split() for w in s.words] if s else [] for s in pair)
@@ -62,7 +62,7 @@ class Parses:
         """The sum of each sentence's values."""
         return np.add.reduceat(values.astype(np.int64), self.starts[:-1])
 
-    def hits(self, gold: "Parses") -> dict[str, np.ndarray]:
+    def hits(self, gold: "ParsedCorpus") -> dict[str, np.ndarray]:
         """For each word, whether its head is right; and whether its relation is, too."""
         attached = self.heads == gold.heads
         return {"unlabelled": attached, "labelled": attached & (self.relations == gold.relations)}

@@ -11,7 +11,7 @@ import numpy as np
 from ...engine.jit.compiler import Array
 from ...engine.learning.perceptron import UNIT
 from ...engine.model import NO_SCORE
-from .algorithms import Candidates
+from .combined import Candidates
 
 RIVALS = 32  # Whatever the width of the beam, so that a calibration holds for any.
 _TEMPERATURES = (50, 100, 200)

@@ -18,7 +18,7 @@ from ..lexical.attributes import COLUMNS, TAG, Lookup, Words, hide_words, token_
 from ..lexical.labels import UNKNOWN, Labels
 from ..sequence.labelling import Items, Labeller
 from . import projective, relations
-from .algorithms import Algorithm, Candidates
+from .combined import Algorithm, Candidates
 
 if TYPE_CHECKING:
     from .constraints import Constraints

@@ -28,7 +28,7 @@ Option = tuple[int, int]  # For a piece: how far an analysis trails the best, an
 Choice = tuple[int, dict[int, int]]  # For a line: likewise, and the pieces that leave their best.
 
 
-class Ranking(NamedTuple):
+class RankedWords(NamedTuple):
     tokens: list[Tokens]  # Each line's k-th best analysis, or its best where it has fewer.
     scores: list[list[float]]  # For each line, one for each analysis that it has.
 
@@ -40,7 +40,7 @@ def rank(
     known: Sequence[Label],
     settings: Settings,
     search: Search,
-) -> Ranking:
+) -> RankedWords:
     """Up to `settings.n_best` analyses of each line, which differ in their words or tags."""
     pieces = find_pieces(units)
     problem, settings = segmenter.pose(units, pieces, known, settings, search)
@@ -58,7 +58,7 @@ def rank(
                 rows[place, first + piece] = row
     lengths, steps = np.diff(problem.sentences.steps), np.arange(moves.shape[1])
     paths = (moves[np.repeat(own, lengths), steps] for own in rows[: max(map(len, totals))])
-    return Ranking([read_tokens(text, units, pieces, path) for path in paths], totals)
+    return RankedWords([read_tokens(text, units, pieces, path) for path in paths], totals)
 
 
 def without_penalties(scores: Array) -> Array:

@@ -1,30 +1,18 @@
-"""The ways to find an unlabelled tree. A module here is imported only when it is chosen."""
+"""The ways to find an unlabelled tree, by name. A module is imported only when it is chosen."""
 
 from __future__ import annotations
 
 import importlib
 import inspect
-from collections.abc import Callable, Sequence
-from dataclasses import replace
-from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
-
-import numpy as np
+from typing import Any
 
 from ....checks import check_choice
-from ....engine.jit.compiler import Array
-from ....engine.learning import perceptron
-from ....engine.model import NO_SCORE, LinearModel, Problem
-from ....engine.settings import MAX_SEARCH_BYTES, Settings
-from ....errors import InputError, SettingError
-from ...lexical.labels import UNKNOWN
-from .. import arc_eager, relations, templates
-
-if TYPE_CHECKING:
-    from ..constraints import Constraints
+from ....errors import SettingError
+from ..combined import Algorithm
 
 ALGORITHMS = {
-    "combined": (".", "Algorithm"),
-    "transition": (".", "Transition"),
+    "combined": ("..combined", "Algorithm"),
+    "transition": ("..combined", "Transition"),
     "graph": (".graph", "Graph"),
     "mst": (".mst", "Mst"),
     "greedy": (".greedy", "Greedy"),
@@ -34,121 +22,6 @@ ALGORITHMS = {
     "lookahead": (".lookahead", "Lookahead"),
 }
 VARIANTS = ("decoder", "order", "guide", "base", "depth", "wait_left")
-_BYTES_PER_HEAD = 32  # Its two moves and itself, with their copies.
-
-
-class Candidates(NamedTuple):
-    """Row k holds each sentence's k-th best tree."""
-
-    heads: Array  # Where a sentence has fewer trees, its best stands in.
-    scores: Array  # NO_SCORE there.
-
-
-class Algorithm:
-    """The combined parser of Zhang and Clark 2011, and what the others may do differently."""
-
-    NOTATION = templates.NOTATION
-    LABELLING = relations.NOTATION
-    SETTINGS = Settings(
-        beam_width=8, gap=350, margin=80, dropout=0.1, admission=0.5, max_weights=750_000
-    )
-    LEARNER: ClassVar[Callable[..., bool]] = perceptron.learn
-    PARSER: ClassVar[Any] = None  # A kind of DependencyParser, if the plain one will not do.
-    HAS_BEAM = True
-    TAKES_CONSTRAINTS = True  # If so, it can also learn from trees that lack some heads.
-    is_projective = True  # If so, crossing arcs are lifted for it and lowered after it.
-
-    def design(self) -> dict[str, Any]:
-        """Its variants, as far as they shape the weights."""
-        return {}
-
-    def resolve(self, setting: str | Sequence[str]) -> list[str]:
-        return self.NOTATION.resolve(setting)
-
-    def pose(
-        self, tokens: Array, starts: Array, heads: Array | None, settings: Settings
-    ) -> Problem:
-        """The problem of parsing these sentences, whose heads are known in training."""
-        return arc_eager.pose(tokens, starts, heads)
-
-    def read_heads(self, problem: Problem, moves: Array) -> Array:
-        return arc_eager.read_heads(moves, len(problem.tokens))
-
-    def search(
-        self,
-        model: LinearModel,
-        tokens: Array,
-        starts: Array,
-        settings: Settings,
-        n_best: int = 1,
-        constraints: Constraints | None = None,
-    ) -> Candidates:
-        settings = self._widen(settings, n_best)
-        if _BYTES_PER_HEAD * n_best * len(tokens) > MAX_SEARCH_BYTES and n_best > 1:
-            raise InputError(
-                f"{n_best:,} trees for each sentence in a batch of {len(tokens):,} words need over "
-                f"{MAX_SEARCH_BYTES >> 30} GB. Lower n_best or batch_size, or cut up long texts."
-            )
-        if constraints or (n_best > 1 and self.TAKES_CONSTRAINTS):
-            from .. import constrained
-
-            problem = constrained.pose(tokens, starts, constraints)
-        else:
-            problem = self.pose(tokens, starts, None, settings)
-        moves, scores = model.decode(problem, settings, min(n_best, settings.beam_width))
-        if len(moves) == 1:
-            return Candidates(self.read_heads(problem, moves[0])[None], scores)
-        missing = np.repeat(scores == NO_SCORE, np.diff(problem.sentences.steps), axis=1)
-        moves = np.where(missing, moves[0], moves)
-        return Candidates(np.array([self.read_heads(problem, row) for row in moves]), scores)
-
-    def learn(
-        self,
-        model: LinearModel,
-        tokens: Array,
-        starts: Array,
-        heads: Array,
-        settings: Settings,
-        order: Array,
-    ) -> int:
-        settings = self._widen(settings)
-        if (heads == UNKNOWN).any():
-            problem = _pose_partial(tokens, starts, heads)
-        else:
-            problem = self.pose(tokens, starts, heads, settings)
-        return model.learn(problem, settings, order, type(self).LEARNER)
-
-    def complete(
-        self, model: LinearModel, tokens: Array, starts: Array, heads: Array, settings: Settings
-    ) -> Array:
-        """Whole trees in place of partial ones, by the weights that training has reached."""
-        problem = _pose_partial(tokens, starts, heads)
-        moves = model.decode(problem, self._widen(settings), latest=True).moves[0]
-        return self.read_heads(problem, moves)
-
-    def _widen(self, settings: Settings, n_best: int = 1) -> Settings:
-        width = max(settings.beam_width, n_best) if self.HAS_BEAM else 1
-        return settings if width == settings.beam_width else replace(settings, beam_width=width)
-
-
-def _pose_partial(tokens: Array, starts: Array, heads: Array) -> Problem:
-    from .. import constrained
-
-    return constrained.pose(tokens, starts, constrained.Constraints.of_heads(starts, heads))
-
-
-class Transition(Algorithm):
-    """The combined parser without its graph features."""
-
-    def resolve(self, setting: str | Sequence[str]) -> list[str]:
-        texts = super().resolve(setting)
-        texts = [text for text in texts if not templates.is_graph(self.NOTATION.parse(text))]
-        if not texts:
-            raise SettingError(
-                'All the templates are graph templates, which algorithm = "transition" leaves out. '
-                'Add others, or use algorithm = "combined".'
-            )
-        return texts
 
 
 def choose(name: str, **variants: Any) -> Algorithm:

@@ -17,7 +17,8 @@ from ....engine.learning.local import NAT, learn_locally
 from ....engine.model import Problem
 from ....engine.search import Sentences, advance, begin, expand, offer
 from ....engine.settings import Settings
-from . import Algorithm, step_back
+from ..combined import Algorithm
+from . import step_back
 from .greedy import Greedy
 from .step_back import IMPOSSIBLE, LEFT, MOVES, ODDS, RIGHT, SHIFT, SLOTS, StepBack
 from .step_back_templates import NOTATION

@@ -8,7 +8,9 @@ their head; `inner` is the child itself for the nearest child. A first-order mod
 
 from __future__ import annotations
 
-from ....engine.jit.compiler import Array, kernel, routine
+import numpy as np
+
+from ....engine.jit.compiler import Array, entry, kernel, routine
 
 _WORST = -(1 << 60)
 _NONE = -1
@@ -192,3 +194,16 @@ def climb(arcs: Array, siblings: Array, heads: Array) -> None:
         if best == 0:
             return
         heads[moved] = target
+
+
+_eisner, _chu_liu_edmonds = entry(eisner), entry(chu_liu_edmonds)
+
+
+def best_tree(arcs: Array, projective: bool = False) -> Array:
+    """Decode from Python. arcs: (words, words) int64 scores. Returns (words,) heads."""
+    heads, work = np.zeros(len(arcs), np.int64), np.zeros(work_shape(len(arcs)), np.int64)
+    if projective:
+        _eisner(arcs, np.zeros((0, 0, 0), np.int64), work, heads)
+    else:
+        _chu_liu_edmonds(arcs, work, heads)
+    return heads

@@ -17,23 +17,23 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ....engine.features import Scorer, extract, score_groups
+from ....engine.features import Scorer, score_groups
 from ....engine.jit.compiler import Array, entry, kernel, routine
 from ....engine.learning.perceptron import credit
-from ....engine.learning.updates import SparseUpdate, note
+from ....engine.learning.updates import SparseUpdate, note_groups
 from ....engine.model import Problem
 from ....engine.search import NO_MOVE, Sentences, advance, begin, expand, offer
 from ....engine.settings import Settings
 from ....errors import SettingError
 from .. import arc_eager, templates
 from ..arc_eager import END, LEFT, MOVES, N0, REDUCE, RIGHT, SHIFT, SLOTS, ArcEager, cost, is_legal
-from . import Algorithm
+from ..combined import Algorithm
 from .arc_templates import ARCS, PHRASES, SIBLINGS
 
 _OPTIONS = 64  # A word looks only so far down the stack, which keeps long sentences linear.
 _SENTENCE, _ROW, _PENDING, _STATE_SLOTS = range(4)  # _PENDING: a move that is yet to be played.
 _SCRATCH = 2  # So many rows of the notes are for pops. The rest are written once a sentence.
-_FINISHED_PHRASE = 1  # The part that reads the top of the stack alone.
+_FINISHED_PHRASE = 1  # The template group that reads the top of the stack alone.
 
 
 class Covington(NamedTuple):
@@ -91,7 +91,7 @@ def _settle(parse: ArcEager, notes: Array, rows: Array, state: Array) -> int:
 
 
 @kernel
-def _parts(scorer: Scorer, move: int) -> tuple[int, int]:
+def _groups(scorer: Scorer, move: int) -> tuple[int, int]:
     """REDUCE adds no arc. It shows that a phrase is finished, and is scored by that alone."""
     if move == REDUCE:
         return _FINISHED_PHRASE, _FINISHED_PHRASE + 1
@@ -100,7 +100,7 @@ def _parts(scorer: Scorer, move: int) -> tuple[int, int]:
 
 @routine
 def _weigh(scorer: Scorer, state: Array, move: Any) -> int:
-    first, end = _parts(scorer, move)
+    first, end = _groups(scorer, move)
     score_groups(scorer, first, end, state, MOVES)
     return scorer.sums[move]
 
@@ -140,9 +140,8 @@ def _credit(
     rows, row, pops = scorer.notes[1:].reshape(-1, SLOTS), np.int64(state[_ROW]), move >> 1
     for done in range(pops + (move & 1)):
         column = _way_off(rows[row]) if done < pops else RIGHT
-        first, end = _parts(scorer, column)
-        for part in range(first, end):
-            note(update, scorer, extract(scorer, part, rows[row]), column, MOVES, delta)
+        first, end = _groups(scorer, column)
+        note_groups(update, scorer, first, end, rows[row], column, MOVES, delta)
         if done < pops:
             row = _pop(task.parse, rows, row)
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from ....engine.learning.local import learn_locally
 from ....engine.settings import Settings
-from . import Algorithm
+from ..combined import Algorithm
 
 
 class Greedy(Algorithm):

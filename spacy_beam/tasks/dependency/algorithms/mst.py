@@ -27,7 +27,8 @@ from ...lexical.attributes import word_atoms
 from ...lexical.labels import UNKNOWN
 from .. import templates
 from ..arc_eager import band
-from . import Algorithm, Candidates, arc_templates, guidance
+from ..combined import Algorithm, Candidates
+from . import arc_templates, guidance
 from .exact import chu_liu_edmonds, climb, eisner, inner_sibling, work_shape
 
 MAX_WORDS = 128  # A longer sentence is parsed in pieces, since time grows with the cube of this.
@@ -37,7 +38,7 @@ _ORDERS = ((1,), (2, 1), (2,))  # That each decoder can handle, its default firs
 
 # A factor. An arc's two words go by their order, so that one look-up scores both directions.
 FIRST, SECOND, DISTANCE, LINK, BETWEEN, CHILD, SIBLING, GAP, PARENT, _SLOTS = range(10)
-_PAIR_PARTS, _SIBLING_PART, _TRIPLE_PART, _PARTS = 0, 4, 5, 6
+_PAIR_GROUPS, _SIBLING_GROUP, _TRIPLE_GROUP, _GROUPS = 0, 4, 5, 6
 _LEFTWARD, _RIGHTWARD, _DIRECTIONS = range(3)
 _START, _END, _STATE_SLOTS = range(3)
 _FOUND, _KNOWN, _MOVES = range(3)
@@ -74,7 +75,7 @@ def _score_arcs(task: Spanning, scorer: Scorer, start: int, arcs: Array) -> None
     for right in range(len(arcs)):
         for left in range(right + 1):
             _set_pair(scorer, factor, start + left, start + right)
-            score_groups(scorer, _PAIR_PARTS, _SIBLING_PART, factor, _DIRECTIONS)
+            score_groups(scorer, _PAIR_GROUPS, _SIBLING_GROUP, factor, _DIRECTIONS)
             arcs[right, left] = scorer.sums[_LEFTWARD] + task.margin * (known[left] != right)
             arcs[left, right] = scorer.sums[_RIGHTWARD] + task.margin * (known[right] != left)
 
@@ -86,7 +87,7 @@ def _score_siblings(scorer: Scorer, start: int, siblings: Array) -> None:
         for side, step, stop in ((_LEFTWARD, 1, size), (_RIGHTWARD, -1, -1)):
             for inner in range(child, stop - step, step):  # The child itself stands for no sibling.
                 _set_sibling(factor, NO_WORD if inner == child else start + inner, start + child)
-                score_groups(scorer, _SIBLING_PART, _TRIPLE_PART, factor, _DIRECTIONS)
+                score_groups(scorer, _SIBLING_GROUP, _TRIPLE_GROUP, factor, _DIRECTIONS)
                 pair, scores = scorer.sums[side], siblings[:, inner, child]
                 for first in range(inner + step, stop, step * MAX_SWEEP):
                     heads = range(first, first + step * min(MAX_SWEEP, abs(stop - first)), step)
@@ -101,7 +102,7 @@ def _score_heads(
     first = count = 0
     for head in heads:
         factor[PARENT] = start + head
-        scores[head] = count = extract(scorer, _TRIPLE_PART, factor, count)
+        scores[head] = count = extract(scorer, _TRIPLE_GROUP, factor, count)
     locate(scorer.weights, scorer.keys, scorer.rows, count)
     for head in heads:
         end = scores[head]
@@ -164,16 +165,16 @@ def _credit(
     start, factor = state[_START], scorer.notes[1:]
     heads = (task.found if move == _FOUND else task.known)[start : state[_END]]
     for child in range(len(heads)):
-        head, end_part = heads[child], _SIBLING_PART
+        head, end_group = heads[child], _SIBLING_GROUP
         _set_pair(scorer, factor, start + min(head, child), start + max(head, child))
         if task.order == 2 and head != child:
-            inner, end_part = inner_sibling(heads, head, child), _PARTS
+            inner, end_group = inner_sibling(heads, head, child), _GROUPS
             _set_sibling(factor, NO_WORD if inner == child else start + inner, start + child)
             factor[PARENT] = start + head
         cancels = task.found[start + child] == task.known[start + child]
         side = _LEFTWARD if child < head else _RIGHTWARD
-        for part in range(_SIBLING_PART if cancels else _PAIR_PARTS, end_part):
-            note(update, scorer, extract(scorer, part, factor), side, _DIRECTIONS, delta)
+        for group in range(_SIBLING_GROUP if cancels else _PAIR_GROUPS, end_group):
+            note(update, scorer, extract(scorer, group, factor), side, _DIRECTIONS, delta)
 
 
 def _has_sibling(template: Template) -> bool:

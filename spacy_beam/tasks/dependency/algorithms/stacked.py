@@ -23,8 +23,9 @@ from ...lexical.attributes import FORM, Lookup, Words, word_atoms
 from ...sequence.labelling import Items
 from .. import relations, templates
 from ..arc_eager import N0, S0, SLOTS, ArcEager
+from ..combined import Algorithm, Candidates
 from ..parser import DependencyParser, Trees
-from . import ALGORITHMS, Algorithm, Candidates, choose, guidance, mst
+from . import ALGORITHMS, choose, guidance, mst
 from .greedy import Greedy
 
 FOLDS = 2  # As in the paper, which found that more made no difference.
