@@ -53,8 +53,17 @@ def run_script(run: Callable[[argparse.Namespace], None], options: argparse.Name
     return 0
 
 
+class _Version(argparse.Action):
+    def __call__(self, parser: argparse.ArgumentParser, *_: object, **__: object) -> None:
+        from importlib.metadata import version  # Slow to import, and no command needs it.
+
+        print(f"spacy_beam {version('spacy_beam')}")
+        parser.exit()
+
+
 def _parse_arguments(arguments: Sequence[str]) -> tuple[str, argparse.Namespace]:
     parser = argparse.ArgumentParser(_PROGRAM, description="Fast syntax for spaCy.")
+    parser.add_argument("--version", action=_Version, nargs=0, help="print the version, and exit")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
     for name, module in COMMANDS.items():
         summary = (module.__doc__ or "").partition("\n")[0]

@@ -13,7 +13,7 @@ from ..corpus.treebank import Part
 from ..errors import SettingError
 from ..files import STANDARD_STREAM, open_output
 from .options import add_files, read_files
-from .progress import count_words
+from .progress_bar import count_words
 
 
 def add_arguments(parser: ArgumentParser) -> None:

@@ -12,7 +12,7 @@ from ..corpus.sentence import Sentence
 from ..errors import SettingError
 from ..files import open_output
 from .options import add_files, add_model, read_files, whole_number
-from .progress import count_words
+from .progress_bar import count_words
 
 # To parse into `out.txt` is not to ask for the raw text back.
 _BY_EXTENSION = (*formats.TREEBANKS, "svg", "html")

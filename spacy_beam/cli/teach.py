@@ -16,7 +16,7 @@ from typing import TYPE_CHECKING, Any
 from ..corpus import formats
 from ..corpus.sentence import BLANK, Sentence
 from ..corpus.treebank import Reader
-from ..distillation import silver
+from ..distillation import teachers
 from ..distillation.clock import Clock, say
 from ..distillation.home import Home
 from ..errors import InputError, SettingError
@@ -83,7 +83,7 @@ def run(options: Namespace) -> None:
     else:
         teacher, format, digest = _pipeline(options)
     scores = teacher.score(dev) if dev and not options.train else home.card.get("scores")
-    write_text(f"Teacher: {teacher.name}\n{silver.describe(scores or {})}".strip() + "\n", "-")
+    write_text(f"Teacher: {teacher.name}\n{teachers.describe(scores or {})}".strip() + "\n", "-")
     if job:
         job.run(teacher, format, digest)
 
@@ -159,7 +159,7 @@ def _train(home: Home, options: Namespace, dev: list[Sentence]) -> None:
     home.sweep()
 
 
-def _kept(home: Home, options: Namespace) -> tuple[silver.Teacher, str, str]:
+def _kept(home: Home, options: Namespace) -> tuple[teachers.Teacher, str, str]:
     """A trained neural teacher, the format to write, and a digest of its weights."""
     if not home.is_trained:
         raise InputError(
@@ -172,7 +172,7 @@ def _kept(home: Home, options: Namespace) -> tuple[silver.Teacher, str, str]:
     format = _choose_format(options, trees="brackets" in heads, prefer_trees="arcs" not in heads)
     _use_threads(options.threads)
     network = Network.load(home)
-    teacher = silver.Teacher(home.card["name"], network.label_words, network.label_text)
+    teacher = teachers.Teacher(home.card["name"], network.label_words, network.label_text)
     return teacher, format, home.digest()
 
 
@@ -190,7 +190,7 @@ def _use_threads(threads: int | None) -> None:
     torch.set_num_threads(threads or torch.get_num_threads())
 
 
-def _pipeline(options: Namespace) -> tuple[silver.Teacher, str, str]:
+def _pipeline(options: Namespace) -> tuple[teachers.Teacher, str, str]:
     """A spaCy pipeline as the teacher, the format to write, and a digest of its weights."""
     from . import analysis, models
 
@@ -198,7 +198,7 @@ def _pipeline(options: Namespace) -> tuple[silver.Teacher, str, str]:
     nlp = models.load(options.teacher, threads=options.threads, arcs=not trees, trees=trees)
     name = "the spaCy pipeline {lang}_{name} {version}".format_map(nlp.meta)
     words, text = partial(analysis.analyse_words, nlp), partial(analysis.analyse_text, nlp)
-    teacher = silver.Teacher(f"{name} ({Path(options.teacher).resolve().name})", words, text)
+    teacher = teachers.Teacher(f"{name} ({Path(options.teacher).resolve().name})", words, text)
     return teacher, options.format or "conllu", models.digest(nlp)
 
 
@@ -216,7 +216,7 @@ class _Job:
         self._settings: dict[str, Any] = {"input": {"": digest}}
         self._folder("conllu").check(self._settings)
 
-    def run(self, teacher: silver.Teacher, format: str, digest: str) -> None:
+    def run(self, teacher: teachers.Teacher, format: str, digest: str) -> None:
         from .annotate.records import Result
 
         folder = self._folder(format)
@@ -229,7 +229,7 @@ class _Job:
                 kept += 1
                 continue
             sentences = list(teacher.label(shard.items))
-            data = silver.to_bytes(sentences, format, teacher.name, number)
+            data = teachers.to_bytes(sentences, format, teacher.name, number)
             count = sum(len(sentence.words) for sentence in sentences)
             folder.claim(settings)  # Not before, or a teacher that fails would leave its name.
             folder.save(number, Result(data, [], count, digest))
@@ -238,8 +238,10 @@ class _Job:
         folder.finish()
         say(f"{folder.location}: shards written: {len(self._sizes) - kept:,}; kept: {kept:,}.")
 
-    def _shards(self) -> Iterator[silver.Shard]:
-        return silver.shards(make_reader(self._options, annotated=False).read(self._options.files))
+    def _shards(self) -> Iterator[teachers.TextShard]:
+        return teachers.shards(
+            make_reader(self._options, annotated=False).read(self._options.files)
+        )
 
     def _folder(self, format: str) -> "Folder":
         from .annotate.folder import Folder

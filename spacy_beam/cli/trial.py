@@ -15,7 +15,7 @@ from ..corpus.text import Passage
 from ..files import STANDARD_STREAM
 from ..scoring.summary import annotated_columns
 from .options import make_reader
-from .progress import count_words
+from .progress_bar import count_words
 
 if TYPE_CHECKING:
     from spacy.language import Language

@@ -20,10 +20,16 @@ class Format(NamedTuple):
     holds_trees: bool = False
 
 
+def _read_brackets(source: Input, skip_invalid: bool) -> Iterator[Sentence]:
+    from . import brackets  # It imports spaCy, which takes a second.
+
+    return brackets.read_sentences(source, skip_invalid)
+
+
 FORMATS = {
     "conllu": Format((".conllu", ".conll"), conllu.write, conllu.read, holds_arcs=True),
     "spacy": Format((".spacy",), docbin.write, docbin.read, holds_arcs=True, holds_trees=True),
-    "brackets": Format(phrases.EXTENSIONS, phrases.write, phrases.read, holds_trees=True),
+    "brackets": Format(phrases.EXTENSIONS, phrases.write, _read_brackets, holds_trees=True),
     "text": Format((".txt",), text.write_paragraphs, read_passages=text.read_paragraphs),
     "lines": Format((".txt",), text.write_lines, read_passages=text.read_lines),
     "words": Format((".seg", ".txt", ".utf8"), segmented.write, segmented.read),

@@ -4,7 +4,7 @@ Trees bring in spaCy, which takes a second to import, so they are imported only 
 """
 
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from typing import TYPE_CHECKING, BinaryIO
 
 from ..errors import InputError
@@ -32,13 +32,6 @@ def looks_like(source: Input) -> bool:
     first = source.peek(lambda line: _MARKUP.sub("", line).strip())
     start = " ".join(_MARKUP.sub("", line[:1000]) for _, line in source.sample())
     return bool(_OPENING.match(start.strip() or _MARKUP.sub("", first[:1000]).strip()))
-
-
-def read(source: Input, skip_invalid: bool = False) -> Iterator[Sentence]:
-    """Words, tags and trees. Heads wait for `set_heads`, as their rules depend on the corpus."""
-    from . import brackets
-
-    return brackets.read_sentences(source, skip_invalid)
 
 
 def set_heads(sentence: Sentence, rules: "HeadRules | None" = None) -> Sentence:

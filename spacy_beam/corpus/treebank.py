@@ -6,7 +6,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
 
-from ..errors import InputError, SettingError
+from ..checks import check_choice
+from ..errors import InputError
 from ..files import Input, encodings, find, open_inputs
 from . import docbin, formats, phrases, relations
 from .sentence import Sentence
@@ -40,8 +41,9 @@ class Reader:
     annotated: bool = True  # Whether raw text is refused.
 
     def __post_init__(self) -> None:
-        check_choice("format", self.format, (None, *self._formats))
-        check_choice("relations", self.relations, relations.CHOICES)
+        if self.format is not None:
+            check_choice("The corpus's format", self.format, self._formats)
+        check_choice("The corpus's relations", self.relations, relations.CHOICES)
         if self.encoding:
             encodings.check(self.encoding)
 
@@ -111,9 +113,3 @@ class Reader:
 
 def _load(part: Part) -> Part:
     return Part(part.format, list(part.sentences), list(part.passages), list(part.docs))
-
-
-def check_choice(setting: str, value: object, choices: Sequence[str | None]) -> None:
-    if value not in choices:
-        names = ", ".join(filter(None, choices))
-        raise SettingError(f"The corpus's {setting} is {value!r}. Choose from: {names}.")

@@ -11,11 +11,11 @@ from torch import Tensor, nn
 from ..corpus.sentence import Sentence, is_unspaced, join_text
 from ..corpus.text import Passage
 from .batches import by_length
+from .classifiers import HEADS, Head
 from .cutter import Cutter
 from .encoder import CALL_PIECES, Encoder, Reading
-from .heads import HEADS, Head
 from .home import Home
-from .silver import in_parts
+from .teachers import in_parts
 
 # Words. Decoding takes cubic time, so a longer sentence is labelled as several.
 LONGEST_SENTENCE = 300

@@ -19,7 +19,7 @@ from .clock import Clock, say
 from .encoder import Encoder
 from .home import Home
 from .network import LONGEST_SENTENCE, Network
-from .silver import Teacher, describe
+from .teachers import Teacher, describe
 
 _BATCH_PIECES = 450
 _HEAD_RATE = 2e-3

@@ -11,10 +11,11 @@ from spacy.training import Example
 from spacy.util import registry
 from spacy.vocab import Vocab
 
+from ..checks import check_choice
 from ..corpus.docs import to_doc, without_answers
 from ..corpus.multiwords import has_fused, merge_fused
 from ..corpus.sentence import SENTENCES_PER_DOC, paragraphs
-from ..corpus.treebank import Reader, check_choice
+from ..corpus.treebank import Reader
 from ..errors import InputError, SettingError
 
 # Often enough to learn the fused tokens, without training on most of the corpus twice.

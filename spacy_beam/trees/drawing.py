@@ -6,12 +6,9 @@ down to a head child is straight, no lines cross, and no labels overlap.
 
 import html
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from itertools import accumulate
-from typing import TYPE_CHECKING
-
-if TYPE_CHECKING:
-    from .tree import Tree
+from typing import Any, Protocol
 
 _FONTS = "Helvetica, Arial, 'PingFang SC', 'Microsoft YaHei', 'Noto Sans CJK SC', sans-serif"
 _INK, _PHRASE, _TAG, _SPINE, _BRANCH = "#1c2430", "#1f5f8b", "#94601a", "#5a8cae", "#b9c2cc"
@@ -40,7 +37,18 @@ svg {{ display: block }}
 """
 
 
-def to_svg(trees: Iterable["Tree"]) -> str:
+class Drawable(Protocol):
+    """What a picture needs of a Tree. Each node has a `label`, and a word as its `head`."""
+
+    @property
+    def words(self) -> Sequence[str]: ...
+
+    def nodes(self) -> Sequence[Any]: ...
+
+    def children(self) -> list[list[int]]: ...
+
+
+def to_svg(trees: Iterable[Drawable]) -> str:
     """One picture, with the trees one below another."""
     groups = []
     width = height = 0
@@ -55,7 +63,7 @@ def to_svg(trees: Iterable["Tree"]) -> str:
     )
 
 
-def to_html(trees: Iterable["Tree"], title: str = "Trees") -> str:
+def to_html(trees: Iterable[Drawable], title: str = "Trees") -> str:
     """A page with one figure a tree. A wide tree scrolls by itself."""
     figures = (
         f"<figure><figcaption>{_escape(' '.join(tree.words))}</figcaption>\n"
@@ -65,7 +73,7 @@ def to_html(trees: Iterable["Tree"], title: str = "Trees") -> str:
     return _PAGE.format(title=_escape(title), fonts=_FONTS, figures="\n".join(figures))
 
 
-def _draw(tree: "Tree") -> tuple[str, int, int]:
+def _draw(tree: Drawable) -> tuple[str, int, int]:
     """The tree's SVG elements, and the width and height that they need."""
     nodes, children = tree.nodes(), tree.children()
     columns = [_width(word, _WORD_SIZE) for word in tree.words]

@@ -1,6 +1,7 @@
 import os
 import subprocess
 import sys
+from importlib.metadata import version
 
 import pytest
 from treebank_samples import ENGLISH
@@ -16,6 +17,10 @@ def test_every_command_is_listed_and_has_help(run, name):
     assert name in run().out
     status, output, _ = run(name, "--help")
     assert status == 0 and f"usage: python -m spacy_beam {name}" in output
+
+
+def test_the_version_is_that_of_the_package(run):
+    assert run("--version") == (0, f"spacy_beam {version('spacy_beam')}\n", "")
 
 
 def test_help_does_not_wait_for_spacy():

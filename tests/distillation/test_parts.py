@@ -12,7 +12,7 @@ from treebank_samples import ENGLISH, FRENCH, read, repeatable, sentences
 from spacy_beam.distillation.batches import by_length, windows
 from spacy_beam.distillation.boundaries import from_marks, fused_tokens, to_marks
 from spacy_beam.distillation.decoding import best_heads, best_spans
-from spacy_beam.distillation.silver import bare, in_parts
+from spacy_beam.distillation.teachers import bare, in_parts
 
 
 def forms(found):

@@ -10,7 +10,7 @@ from treebank_samples import ENGLISH
 
 from spacy_beam.cli import teach as command
 from spacy_beam.corpus.treebank import Reader
-from spacy_beam.distillation import silver
+from spacy_beam.distillation import teachers
 
 TEXT = "Cats swim. Dogs don't.\n\nOwls hoot.\n\nBees hum.\n"
 
@@ -30,7 +30,7 @@ def nouns(tmp_path_factory):
 
 @pytest.fixture(autouse=True)
 def files(teach, monkeypatch):
-    monkeypatch.setattr(silver, "SHARD_BYTES", 10)
+    monkeypatch.setattr(teachers, "SHARD_BYTES", 10)
     Path("text.txt").write_text(TEXT)
     Path("gold.conllu").write_text(ENGLISH)
 

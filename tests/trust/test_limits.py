@@ -71,7 +71,7 @@ def test_packed_files_that_unpack_to_too_much(bomb):
 
 
 def test_a_line_that_is_too_long(monkeypatch):
-    monkeypatch.setattr(files, "MAX_LINE", 1000)
+    monkeypatch.setattr(files.reading, "MAX_LINE", 1000)
     opened = source("short\n" + "a" * 1000 + "\n" + "a" * (20 * MB))
     refused(InputError, ":3: this line is longer than the limit of 1,000", 1, opened.sample)
 

@@ -8,7 +8,7 @@ from typing import Any
 import jinja2
 
 from ...scoring.comparison.factors import FACTORS
-from . import arcs
+from . import diagrams
 
 HOW_TO_PLOT = "The page has tables but no plots. For those, install matplotlib (the extra `plots`)."
 
@@ -42,7 +42,7 @@ def render(result: dict[str, Any], title: str) -> str:
         definitions=FACTORS,
         plot=import_module(".plots", __name__).plot if can_plot() else None,
         how_to_plot=HOW_TO_PLOT,
-        lay_out=arcs.lay_out,
+        lay_out=diagrams.lay_out,
     )
 
 

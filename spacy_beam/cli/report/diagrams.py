@@ -11,7 +11,7 @@ _LEVEL, _CORNER, _MARGIN, _ARROW, _ASIDE = 15, 6, 8, 5, 5
 _REACH = 60  # On a long arc, the label stays this near its word.
 
 
-class Arc(NamedTuple):
+class Arrow(NamedTuple):
     """Paths in SVG's notation. The words stand just below y = 0, and arcs rise from there."""
 
     line: str
@@ -24,7 +24,7 @@ class Picture(NamedTuple):
     xs: list[int]
     width: int
     height: int
-    arcs: list[Arc]
+    arcs: list[Arrow]
 
 
 def lay_out(words: Sequence[str], trees: Sequence[dict[str, Any]]) -> list[Picture]:
@@ -58,12 +58,12 @@ def _levels(heads: list[int]) -> list[int]:
     return [level or top for level in levels]
 
 
-def _arcs(xs: list[int], heads: list[int], levels: list[int]) -> Iterator[Arc]:
+def _arcs(xs: list[int], heads: list[int], levels: list[int]) -> Iterator[Arrow]:
     for x, head, level in zip(xs, heads, levels, strict=True):
         y = -_LEVEL * level - 2
         arrow = f"M{x} 0l-3 -{_ARROW}h6z"
         if head < 0:
-            yield Arc(f"M{x} {y}V-{_ARROW}", arrow, x, y - 3)
+            yield Arrow(f"M{x} {y}V-{_ARROW}", arrow, x, y - 3)
             continue
         side = 1 if x > xs[head] else -1
         start, turn = xs[head] + side * _ASIDE, side * _CORNER
@@ -71,7 +71,7 @@ def _arcs(xs: list[int], heads: list[int], levels: list[int]) -> Iterator[Arc]:
             f"M{start} 0V{y + _CORNER}q0 -{_CORNER} {turn} -{_CORNER}"
             f"H{x - turn}q{turn} 0 {turn} {_CORNER}V-{_ARROW}"
         )
-        yield Arc(line, arrow, x - side * min(abs(x - start) // 2, _REACH), y - 3)
+        yield Arrow(line, arrow, x - side * min(abs(x - start) // 2, _REACH), y - 3)
 
 
 def _letters(text: str) -> int:

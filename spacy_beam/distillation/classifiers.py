@@ -30,7 +30,7 @@ _REACH = 16  # Longer distances are not told apart.
 _CROSSING = 0.1
 
 
-class Tags(nn.Module):
+class TagHead(nn.Module):
     """UPOS, XPOS and features are scored apart, and chosen among the treebank's combinations."""
 
     def __init__(self, size: int, combinations: list[list[str]]) -> None:
@@ -68,7 +68,7 @@ class Tags(nn.Module):
         ]
 
 
-class Arcs(nn.Module):
+class ArcHead(nn.Module):
     """Biaffine arcs (Dozat and Manning 2017). Relations are scored for the chosen arcs only."""
 
     def __init__(self, size: int, relations: list[str], projective: bool) -> None:
@@ -133,7 +133,7 @@ class Arcs(nn.Module):
         return self.relation(torch.cat([child, head, child * head], 1))
 
 
-class Brackets(nn.Module):
+class BracketHead(nn.Module):
     """Each span is classed as no phrase, or as a chain of phrases over just those words."""
 
     def __init__(self, size: int, chains: list[list[str]]) -> None:
@@ -188,9 +188,9 @@ class Brackets(nn.Module):
         return self.chain(gelu(hidden)).split([each.shape[1] for each in spans])
 
 
-Head = Tags | Arcs | Brackets
+Head = TagHead | ArcHead | BracketHead
 # In this order, since a tree holds its words' tags.
-HEADS: dict[str, type[Head]] = {"tags": Tags, "arcs": Arcs, "brackets": Brackets}
+HEADS: dict[str, type[Head]] = {"tags": TagHead, "arcs": ArcHead, "brackets": BracketHead}
 
 
 def _scorer(size: int, classes: int) -> nn.Module:

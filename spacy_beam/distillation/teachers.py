@@ -57,13 +57,13 @@ class Teacher(NamedTuple):
         return scores
 
 
-class Shard(NamedTuple):
+class TextShard(NamedTuple):
     items: list[Item]
     size: int
     digest: str  # Of all the input so far.
 
 
-def shards(parts: Iterable[Part]) -> Iterator[Shard]:
+def shards(parts: Iterable[Part]) -> Iterator[TextShard]:
     """The same input always gives the same shards."""
     items: list[Item] = []
     size, digest = 0, hashlib.sha256()
@@ -74,10 +74,10 @@ def shards(parts: Iterable[Part]) -> Iterator[Shard]:
         size += len((" ".join(forms) or item.text).encode("utf-8", "replace"))
         digest.update(ascii((forms, item.text) if forms else item).encode())
         if size >= SHARD_BYTES:
-            yield Shard(items, size, digest.hexdigest())
+            yield TextShard(items, size, digest.hexdigest())
             items, size = [], 0
     if items:
-        yield Shard(items, size, digest.hexdigest())
+        yield TextShard(items, size, digest.hexdigest())
 
 
 def bare(sentence: Sentence) -> Sentence:
