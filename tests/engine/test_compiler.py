@@ -67,7 +67,7 @@ def test_a_change_in_another_file_and_a_damaged_cache_both_compile_anew(run, tmp
     run("One")
     (tmp_path / "one.py").write_text(TASK.format(name="One", more=5))
     assert run("One")[0] == ["15"]
-    (file,) = (tmp_path / "cache").rglob("*.nbc")
+    file = max((tmp_path / "cache").rglob("*.nbc"), key=os.path.getmtime)
     code = file.read_bytes()  # The damage is inside the machine code, where pickle sees none.
     start = len(code) // 8
     file.write_bytes(code[:start] + bytes(200) + code[start + 200 :])

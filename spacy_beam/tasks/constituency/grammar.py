@@ -94,7 +94,7 @@ class Grammar:
         self._forget_arrays()
 
     def _forget_arrays(self) -> None:
-        for name in ("menus", "packed_chains"):
+        for name in ("candidates", "packed_chains"):
             self.__dict__.pop(name, None)
 
     def save(self) -> dict[str, Any]:
