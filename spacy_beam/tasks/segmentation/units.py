@@ -84,15 +84,18 @@ class Text(NamedTuple):
 
 def find_units(text: Text, letters: Alphabet, keep_runs: bool) -> Array:
     """A row of COLUMNS for each unit. Runs are Latin words, numbers, addresses and the like."""
-    if keep_runs and ("://" in text.string or "www." in text.string or "@" in text.string):
-        _glue_addresses(text)
+    if keep_runs:
+        glue_addresses(text)
     units = np.zeros((len(text.codes), COLUMNS), np.int32)
     while (count := _scan(letters.table, text.codes, text.given, keep_runs, units)) < 0:
         letters.meet(text.codes)
     return units[:count]
 
 
-def _glue_addresses(text: Text) -> None:
+def glue_addresses(text: Text) -> None:
+    """Make one unit of each URL and e-mail address."""
+    if not ("://" in text.string or "www." in text.string or "@" in text.string):
+        return
     for match in _ADDRESS.finditer(text.string):
         first, end = match.span()
         if text.given[first] == OPEN:
