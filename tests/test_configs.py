@@ -3,11 +3,10 @@
 import sys
 from functools import reduce
 
-import catalogue
 import pytest
 from spacy.cli.debug_config import debug_config
 from spacy.cli.debug_data import debug_data
-from spacy.util import load_config
+from spacy.util import load_config, registry
 from training_samples import ASSETS, PIPELINE, blank, train
 
 from spacy_beam.bundled import CONFIGS
@@ -56,8 +55,8 @@ def test_spacy_debug_config_and_debug_data_run(name, source, capsys, monkeypatch
     # spaCy faults a corpus of under 100 Docs, as the samples are.
     monkeypatch.setattr(sys.modules[debug_data.__module__], "BLANK_MODEL_MIN_THRESHOLD", 1)
     # The real clusters take seconds to read, and the tests of training read them.
-    clusters = ("spacy", "misc", "spacy_beam.Clusters.v1")
-    monkeypatch.setitem(catalogue.REGISTRY, clusters, lambda lang: {"the": (11, -3.5)})
+    read = registry.misc.get("spacy_beam.Clusters.v1")
+    monkeypatch.setattr(f"{read.__module__}.{read.__name__}", lambda lang: {"the": (11, -3.5)})
     path = CONFIGS / f"{name}.cfg"
     config = load_config(path)
     has_trees = "beam_con" in config["nlp"]["pipeline"]
