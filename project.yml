@@ -2,7 +2,7 @@ title: "spacy_beam"
 description: >-
   Trains and scores the components. `all` runs on the sample in assets/ and needs no download. To set
   a variable, name the project's folder too: `spacy project run ud . --vars.config en`.
-  docs/workflows.md describes each workflow.
+  docs/training.md describes each workflow.
 
 vars:
   # Where each public corpus is: a URL, or a local folder.
@@ -193,7 +193,7 @@ commands:
         hu_szeged-ud-train.conllu hu_szeged-ud-test.conllu
 
   - name: run-algorithms
-    help: "Train every dependency algorithm, and print the tables of docs/algorithms.md."
+    help: "Train every dependency algorithm, and print the tables of docs/papers.md."
     script:
       - >-
         python benchmarks/algorithms.py en=treebanks/UD_English-EWT-r2.16

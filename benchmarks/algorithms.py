@@ -1,4 +1,4 @@
-"""Trains every dependency algorithm on some treebanks, and prints the tables of docs/algorithms.md.
+"""Trains every dependency algorithm on some treebanks, and prints the tables of docs/papers.md.
 
     python benchmarks/algorithms.py en=FOLDER zh=FOLDER hu=FOLDER [--yardstick PIPELINE]
 

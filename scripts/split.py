@@ -159,7 +159,7 @@ def run(options: Namespace) -> None:
     if empty := [name for name in layout or PARTS if not layout.get(name)]:
         raise InputError(
             f"{source}: nothing here belongs in the {empty[0]} part of {options.split!r}. "
-            "docs/workflows.md says which files it expects."
+            "docs/training.md says which files it expects."
         )
     if folder.exists():
         if not (folder / _MARK).exists() or source.resolve().is_relative_to(folder.resolve()):

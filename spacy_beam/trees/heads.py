@@ -1,4 +1,4 @@
-"""Head rules: which child gives a phrase its lexical head. docs/trees.md has the file format."""
+"""Head rules: which child gives a phrase its lexical head. docs/formats.md has the file format."""
 
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence

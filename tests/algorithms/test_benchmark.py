@@ -1,4 +1,4 @@
-"""The program behind docs/algorithms.md, on the sample treebank."""
+"""The program behind docs/papers.md, on the sample treebank."""
 
 import runpy
 import shutil

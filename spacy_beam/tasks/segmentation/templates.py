@@ -161,7 +161,7 @@ def _rewrite(template: Template) -> list[Template]:
 def _notation(atoms: list[Atom], sets: dict[str, list[str]], more: str = "") -> Notation:
     guide = (
         "Atoms are characters such as c0 or c-1, the words w-1 and w-2, and start(w-1), end(w-1) "
-        f"and len(w-1){more}. docs/chinese.md lists them all."
+        f"and len(w-1){more}. docs/templates.md lists them all."
     )
     named: dict[str, Template] = {atom.name: (atom,) for atom in atoms}
     return Notation(named, list(PARTS.values()), sets, guide, _rewrite)
