@@ -31,13 +31,13 @@ vars:
   spacy_model: ""
   spacy_minutes: ""
 
-  # The treebank of the `ud` workflow. Its files are PREFIX-ud-train.conllu, -dev and -test.
+  # The treebank of the `ud` workflow, and a URL or local folder to take for its GitHub repository.
   treebank: "UD_English-EWT"
-  prefix: "en_ewt"
-  lang: "en"
   tag: "r2.16"
-  # Where those files are: a URL, or a local folder.
-  source: "https://raw.githubusercontent.com/UniversalDependencies/${vars.treebank}/${vars.tag}"
+  source: ""
+  # By default, its files' names give these: en_ewt-ud-train.conllu has en_ewt and en.
+  prefix: ""
+  lang: ""
   # A file of configs/, without .cfg. `en` adds English word clusters.
   config: "ud"
   # The name and version of the package, and what to build: none (a folder for pip), sdist or wheel.
@@ -47,6 +47,7 @@ vars:
 
   # Shorthand for the commands below.
   experiment: "python scripts/experiment.py --only '${vars.configs}' --settings '${vars.settings}'"
+  ud: "python scripts/treebank.py --prefix=${vars.prefix} --config ${vars.config}"
   gather: "python scripts/gather_text.py"
   teach: "python -m spacy_beam teach"
 
@@ -86,43 +87,24 @@ commands:
   - name: fetch
     help: "Download the treebank and check it, or copy it from a local folder."
     script:
-      - >-
-        python scripts/fetch.py '${vars.source}' treebanks/${vars.treebank}-${vars.tag}
-        ${vars.prefix}-ud-train.conllu ${vars.prefix}-ud-dev.conllu ${vars.prefix}-ud-test.conllu
+      - ${vars.ud} fetch ${vars.treebank} ${vars.tag} --source '${vars.source}'
 
   - name: train
-    help: "Train on the treebank."
+    help: "Train on the treebank, into training/PREFIX/CONFIG."
     script:
-      - >-
-        python -m spacy train configs/${vars.config}.cfg --nlp.lang ${vars.lang}
-        --paths.train treebanks/${vars.treebank}-${vars.tag}/${vars.prefix}-ud-train.conllu
-        --paths.dev treebanks/${vars.treebank}-${vars.tag}/${vars.prefix}-ud-dev.conllu
-        --output training/${vars.prefix}/${vars.config}
-    deps:
-      - "configs/${vars.config}.cfg"
-      - "treebanks/${vars.treebank}-${vars.tag}/${vars.prefix}-ud-train.conllu"
-      - "treebanks/${vars.treebank}-${vars.tag}/${vars.prefix}-ud-dev.conllu"
-    outputs: ["training/${vars.prefix}/${vars.config}/model-best"]
+      - ${vars.ud} train ${vars.treebank} ${vars.tag} --lang=${vars.lang}
 
   - name: evaluate
     help: "Score on the treebank's test file, from raw text and from given words."
     script:
-      - >-
-        python -m spacy_beam evaluate training/${vars.prefix}/${vars.config}/model-best
-        treebanks/${vars.treebank}-${vars.tag}/${vars.prefix}-ud-test.conllu
-        --output metrics/${vars.prefix}/${vars.config}.json
-    deps:
-      - "training/${vars.prefix}/${vars.config}/model-best"
-      - "treebanks/${vars.treebank}-${vars.tag}/${vars.prefix}-ud-test.conllu"
-    outputs: ["metrics/${vars.prefix}/${vars.config}.json"]
+      - ${vars.ud} evaluate ${vars.treebank} ${vars.tag}
 
   - name: package
     help: "Make a package that pip can install."
     script:
       - >-
-        python -m spacy package training/${vars.prefix}/${vars.config}/model-best packages
-        --name ${vars.name} --version ${vars.version} --build ${vars.build} --force
-    deps: ["training/${vars.prefix}/${vars.config}/model-best"]
+        ${vars.ud} package ${vars.treebank} ${vars.tag}
+        --name ${vars.name} --version ${vars.version} --build ${vars.build}
 
   # Public corpora.
 

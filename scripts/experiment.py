@@ -50,7 +50,7 @@ def _train(config: str, name: Path, options: Namespace) -> Path:
     def train(paths: list[Path], **more: object) -> None:
         chosen = settings | {"paths.train": json.dumps(list(map(str, paths)))} | more
         flags = (each for key, value in chosen.items() for each in (f"--{key}", value))
-        _python("spacy", "train", _logging(config, output), "--output", output, *flags)
+        python("spacy", "train", _logging(config, output), "--output", output, *flags)
 
     train([corpus / "train"])
     if not options.retrain:
@@ -87,7 +87,7 @@ def _score(model: Path, name: Path, config: str, options: Namespace) -> _Scores:
         flags += ["--known", corpus / "train"] * (start == "sentences")
         flags += ["--head-rules", options.head_rules] * bool(options.head_rules)
         output = METRICS / name / config / f"{start}.json"
-        _python("spacy_beam", "evaluate", model, corpus / "test", *flags, "--output", output)
+        python("spacy_beam", "evaluate", model, corpus / "test", *flags, "--output", output)
         [metrics] = json.loads(output.read_text()).values()
         scores[start] = {metric: each["f"] for metric, each in metrics.items()}
     return scores
@@ -106,7 +106,7 @@ def _average(scores: dict[Path, _Scores], output: Path) -> None:
             print(f"{name:<20}", *(f"{100 * row[start][metric]:9.2f}" for metric in shown))
 
 
-def _python(module: str, *arguments: object) -> None:
+def python(module: str, *arguments: object) -> None:
     command = ["-m", module, *map(str, arguments)]
     print(f"\n$ python {shlex.join(command)}", flush=True)
     if subprocess.run([sys.executable, *command]).returncode:

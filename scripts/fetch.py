@@ -33,18 +33,26 @@ def read_checksums(path: str | Path) -> dict[Path, str]:
     return checksums
 
 
-def download(url: str, target: Path, checksum: str | None) -> str:
-    """Save the file only if it has the checksum, when one is given. Returns the one it has."""
-    if checksum and target.is_file() and _sha256(target.read_bytes()) == checksum:
-        return checksum
+def is_url(source: str) -> bool:
+    return urlsplit(source).scheme in ("http", "https", "file")
+
+
+def read_url(url: str) -> bytes:
     try:
         with urlopen(url, timeout=_TIMEOUT_SECONDS) as response:
-            data = response.read()
+            return response.read()
     except (OSError, HTTPException) as error:
         raise InputError(
             f"{url}: the download failed ({error}). Check the address and your connection, "
             "or name a local folder as the source."
         ) from None
+
+
+def download(url: str, target: Path, checksum: str | None) -> str:
+    """Save the file only if it has the checksum, when one is given. Returns the one it has."""
+    if checksum and target.is_file() and _sha256(target.read_bytes()) == checksum:
+        return checksum
+    data = read_url(url)
     found = _sha256(data)
     if checksum and found != checksum:
         raise InputError(
@@ -58,7 +66,7 @@ def download(url: str, target: Path, checksum: str | None) -> str:
 def fetch(source: str, folder: Path, name: str, checksums: dict[Path, str]) -> str:
     """Bring one file into the folder, from a URL or a local folder. Returns a line of report."""
     target = folder / name
-    if urlsplit(source).scheme not in ("http", "https", "file"):
+    if not is_url(source):
         original = Path(source).expanduser() / name
         if not original.is_file():
             raise InputError(f"{original}: there is no such file. Check the folder and the name.")

@@ -31,7 +31,7 @@ def commands(tmp_path, monkeypatch):
             output.parent.mkdir(parents=True, exist_ok=True)
             srsly.write_json(output, {"any": {"Words": {"f": 0.5 if "/a/" in str(output) else 1}}})
 
-    monkeypatch.setattr(experiment, "_python", python)
+    monkeypatch.setattr(experiment, "python", python)
     return asked
 
 
