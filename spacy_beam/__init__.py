@@ -8,8 +8,10 @@ __all__ = ["load", "path", "register_extensions"]
 def register_extensions() -> None:
     """Give the `._.` names to a process that only reads saved Docs."""
     from . import trees  # Here, so that importing the package does not import spaCy.
+    from .corpus import token_words
     from .pipeline import parses, segmentations
 
     trees.register_extensions()
+    token_words.register_extensions()
     parses.register_extensions()
     segmentations.register_extensions()

@@ -8,6 +8,7 @@ from typing import Any, cast
 
 import numpy as np
 from numpy.typing import ArrayLike
+from spacy import attrs
 from spacy.parts_of_speech import IDS as POS_IDS
 from spacy.tokens import Doc
 from spacy.vocab import Vocab
@@ -15,11 +16,12 @@ from spacy.vocab import Vocab
 from ..errors import InputError
 from ..trees import get_trees, has_trees, set_trees
 from .conllu import UNIVERSAL_TAGS
-from .multiwords import is_fused
-from .sentence import BLANK, NO_SPACE, Sentence, Word
+from .multiwords import english_contractions, is_fused, join_words
+from .sentence import BLANK, NO_SPACE, Multiword, Sentence, Word
+from .word_rows import ANALYSIS, has_multiwords, read_rows, set_forms, word_tokens, write_rows
 
 _TAGS: list[int | str] = ["POS", "TAG", "MORPH"]
-_ANNOTATION: list[int | str] = ["LEMMA", *_TAGS, "DEP", "HEAD"]
+_ANNOTATION = [*ANALYSIS, attrs.HEAD]
 # UD's name for a relation about which nothing more is known.
 _UNSPECIFIED = "dep"
 
@@ -31,18 +33,38 @@ def to_doc(vocab: Vocab, sentences: Sequence[Sentence]) -> Doc:
     words = [word for sentence in sentences for word in sentence.words]
     spaces = [space for sentence in sentences for space in word_spaces(sentence)]
     doc = Doc(vocab, words=[word.form for word in words], spaces=[*spaces[:-1], False])
-    rows = [
-        (_intern(vocab, word.lemma), *_tags(vocab, word), *_arc(vocab, word, number))
-        for sentence in sentences
-        for number, word in enumerate(sentence.words, 1)
-    ]
-    _fill(doc, _ANNOTATION, rows)
+    _annotate(doc, sentences)
     # spaCy has just guessed the boundaries from the heads, which fails where some are missing.
     mark_sentences(doc, [len(sentence.words) for sentence in sentences])
     trees = [sentence.tree for sentence in sentences if sentence.tree]
     if len(trees) == len(sentences):
         set_trees(doc, trees)
     return doc
+
+
+def to_written_doc(vocab: Vocab, sentences: Sequence[Sentence]) -> Doc:
+    """One Doc of the sentences' written tokens, which keep their words in `Token._.words`."""
+    if not any(sentence.multiwords for sentence in sentences):
+        return to_doc(vocab, sentences)
+    each = [sentence.tokens() for sentence in sentences]
+    tokens = [
+        (t, s.words[t.start : t.end]) for s, own in zip(sentences, each, strict=True) for t in own
+    ]
+    spaces = [token.space for token, _ in tokens]
+    doc = Doc(vocab, words=[token.form for token, _ in tokens], spaces=[*spaces[:-1], False])
+    set_forms(doc, {i: [w.form for w in own] for i, (_, own) in enumerate(tokens) if len(own) > 1})
+    _annotate(doc, sentences)
+    return mark_sentences(doc, list(map(len, each)))
+
+
+def _annotate(doc: Doc, sentences: Sequence[Sentence]) -> None:
+    vocab = doc.vocab
+    rows = [
+        (_intern(vocab, word.lemma), *_tags(vocab, word), *_arc(vocab, word, number))
+        for sentence in sentences
+        for number, word in enumerate(sentence.words, 1)
+    ]
+    write_rows(doc, _ANNOTATION, np.array(rows, np.uint64))
 
 
 def given_words(vocab: Vocab, sentence: Sentence, *, with_tags: bool = False) -> Doc:
@@ -109,13 +131,13 @@ def from_doc(doc: Doc, *, as_one: bool = False) -> list[Sentence]:
     """The Doc's sentences, or all of it as one, without its whitespace tokens."""
     table = _Table(doc)
     starts = [0]
-    if not as_one and len(doc):
-        starts += (np.flatnonzero(doc.to_array("SENT_START")[1:] == 1) + 1).tolist()
+    if not as_one:
+        starts += (np.flatnonzero(table.boundaries[1:] == 1) + 1).tolist()
     sentences = []
-    for start, end in zip(starts, [*starts[1:], len(doc)], strict=True):
+    for start, end in zip(starts, [*starts[1:], len(table.forms)], strict=True):
         if words := table.words(start, end):
-            text = "".join([w.form if w.misc == NO_SPACE else w.form + " " for w in words])
-            sentences.append(Sentence(words, [f"# text = {text.rstrip(' ')}"]))
+            multiwords = table.multiwords(start, end, words)
+            sentences.append(Sentence(words, [f"# text = {table.text(start, end)}"], multiwords))
     return _with_trees(sentences, doc)
 
 
@@ -152,7 +174,8 @@ def with_annotation(sentence: Sentence, doc: Doc) -> Sentence:
     kept += [
         name for key, names in columns.items() if not doc.has_annotation(key) for name in names
     ]
-    words = _Table(doc).words(0, len(doc))
+    table = _Table(doc)
+    words = table.words(0, len(table.forms))
     if len(words) != len(sentence.words):
         raise InputError(
             f"{sentence.place or sentence.text}: the pipeline turned {len(sentence.words)} given "
@@ -166,10 +189,11 @@ def with_annotation(sentence: Sentence, doc: Doc) -> Sentence:
 
 
 class _Table:
-    """A Doc's columns as lists, which are many times as fast to read as its Tokens."""
+    """A Doc's words in columns, which are many times as fast to read as its Tokens."""
 
     def __init__(self, doc: Doc) -> None:
-        array = doc.to_array(["ORTH", *_ANNOTATION, "SPACY"]).reshape(len(doc), 8)
+        array = read_rows(doc, [attrs.ORTH, *_ANNOTATION, attrs.SPACY, attrs.SENT_START])
+        array = array.reshape(-1, 9)
         strings: Any = doc.vocab.strings
         orths, *columns = array[:, :6].T.tolist()
         texts = list(map(strings.__getitem__, orths))
@@ -180,11 +204,37 @@ class _Table:
         )
         self.has_head = columns[-1]
         self.forms = [" ".join(text.split()) for text in texts]
-        self.heads = (array[:, 6].astype(np.int64) + np.arange(len(doc))).tolist()
+        self.heads = (array[:, 6].astype(np.int64) + np.arange(len(array))).tolist()
+        self.boundaries = array[:, 8]
         following = [*texts[1:], " "]
         self.spaces = [
             bool(space) or text[-1].isspace() or after[0].isspace()
             for space, text, after in zip(array[:, 7].tolist(), texts, following, strict=False)
+        ]
+        self._is_english = doc.lang_ == "en"
+        self._written = self.forms  # A multiword token stands in its last row, after blank ones.
+        self._sizes: dict[int, int] = {}  # For those last rows, the number of words.
+        if has_multiwords(doc):
+            self._written, sizes = self.forms.copy(), np.bincount(word_tokens(doc))
+            ends = np.cumsum(sizes).tolist()
+            for token in np.flatnonzero(sizes > 1).tolist():
+                size, end = sizes.item(token), ends[token]
+                self._written[end - size : end] = *[""] * (size - 1), doc[token].text
+                self._sizes[end - 1] = size
+
+    def text(self, start: int, end: int) -> str:
+        pairs = zip(self._written[start:end], self.spaces[start:end], strict=True)
+        return "".join([form + " " if space else form for form, space in pairs if form]).rstrip(" ")
+
+    def multiwords(self, start: int, end: int, words: list[Word]) -> list[Multiword]:
+        """The multiword tokens among the `words` of these rows."""
+        if not self._sizes:
+            return english_contractions(words) if self._is_english else []
+        rows = enumerate((row for row in range(start, end) if self.forms[row]), 1)
+        return [
+            join_words(words, number - self._sizes[row], number, self._written[row])
+            for number, row in rows
+            if row in self._sizes
         ]
 
     def words(self, start: int, end: int) -> list[Word]:

@@ -1,8 +1,40 @@
-"""Fused tokens: those, like *du* for *de le*, that no tokenizer can cut into their words."""
+"""A sentence's multiword tokens: fused ones, like *du* for *de le*, and English contractions."""
 
+import re
+from collections.abc import Sequence
 from dataclasses import replace
+from itertools import groupby
 
-from .sentence import Multiword, Sentence, Token, Word
+from .sentence import BLANK, NO_SPACE, Multiword, Sentence, Token, Word
+
+# Between two words with no space: do|n't, U.S.|'s, y'|all, or letters on both sides, as can|not.
+_CONTRACTION = re.compile(r"[\w.]\t['’](s|m|d|re|ve|ll|em)$|[a-z]\t[a-z]|^y['’]\t", re.IGNORECASE)
+
+
+def join_words(words: Sequence[Word], start: int, end: int, form: str) -> Multiword:
+    """The token of these words, which takes over what they say of the spacing."""
+    multiword = Multiword(start, end, form, words[end - 1].misc)
+    for word in words[start:end]:
+        word.misc = BLANK
+    return multiword
+
+
+def english_contractions(words: Sequence[Word]) -> list[Multiword]:
+    """The tokens that English treebanks make of *do n't* and *dogs '*."""
+    attached = [n for n, word in enumerate(words[:-1], 1) if word.misc == NO_SPACE]
+    clitics = [n for n in attached if _is_clitic(words[n - 1], words[n])]
+    found = []
+    for _, run in groupby(enumerate(clitics), lambda pair: pair[1] - pair[0]):
+        places = [place for _, place in run]
+        start, end = places[0] - 1, places[-1] + 1
+        found.append(join_words(words, start, end, "".join(w.form for w in words[start:end])))
+    return found
+
+
+def _is_clitic(host: Word, word: Word) -> bool:
+    if word.form in "'’":
+        return host.form[-1].isalpha() and (word.xpos == "POS" or word.upos == "PART")
+    return " " not in host.form and _CONTRACTION.search(f"{host.form}\t{word.form}") is not None
 
 
 def is_fused(token: Token | Multiword, sentence: Sentence) -> bool:

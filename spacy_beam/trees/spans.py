@@ -23,6 +23,8 @@ from .tree import TOP, Tree
 
 PHRASES = "constituents"
 TAGS = "constituent_tags"
+WORDS = "words"  # The words of multiword tokens, whose spans follow merges in the same way.
+KEYS = (PHRASES, TAGS, WORDS)
 
 _SAVED_SPAN = struct.Struct(">QQQllll")
 
@@ -109,7 +111,7 @@ def repair_trees(doc: Doc) -> Doc:
     Reading a tree does this. It is needed by hand only before saving a merged Doc that was loaded
     earlier than the extensions were registered.
     """
-    for key in (PHRASES, TAGS):
+    for key in KEYS:
         if key in doc.spans:
             tree_spans(doc, key).refresh()
     return doc
