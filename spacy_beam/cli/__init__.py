@@ -4,6 +4,7 @@ spaCy is imported only when a command needs it, so that `--help` and mistakes an
 """
 
 import argparse
+import logging
 import os
 import sys
 from collections.abc import Callable, Sequence
@@ -36,6 +37,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
 def run_script(run: Callable[[argparse.Namespace], None], options: argparse.Namespace) -> int:
     """The exit status of a command. A user's mistake gets its message, and no traceback."""
+    logger, notices = logging.getLogger("spacy_beam"), logging.StreamHandler(sys.stderr)
+    logger.addHandler(notices)
     try:
         run(options)
     except KeyboardInterrupt:
@@ -50,6 +53,8 @@ def run_script(run: Callable[[argparse.Namespace], None], options: argparse.Name
     except MemoryError:
         print(f"error: {_NO_MEMORY}", file=sys.stderr)
         return 1
+    finally:
+        logger.removeHandler(notices)
     return 0
 
 

@@ -24,7 +24,7 @@ class Scored(NamedTuple):
 
 def alternatives(kind: str, analysed: Iterable[Analysed]) -> Iterator[list[Scored]]:
     """The analyses of each sentence; if they are segmentations, of each Doc."""
-    for doc, sentences in analysed:
+    for doc, sentences in ((each.doc, each.sentences) for each in analysed):
         if kind != "segmentations":
             read = _parses if kind == "parses" else _trees
             yield from map(read, _spans(doc), sentences)
@@ -98,7 +98,7 @@ def _commented(sentence: Sentence, **values: str) -> Sentence:
 
 def with_confidence(analysed: Iterable[Analysed]) -> Iterator[Sentence]:
     """Each word has its head's confidence in MISC, and a comment has their mean."""
-    pairs = (pair for doc, own in analysed for pair in zip(_spans(doc), own, strict=True))
+    pairs = (pair for x in analysed for pair in zip(_spans(x.doc), x.sentences, strict=True))
     for number, (span, sentence) in enumerate(pairs, 1):
         chances = [token._.head_confidence for token in span if not token.is_space]
         for word, chance in zip(sentence.words, chances, strict=True):

@@ -1,70 +1,124 @@
-"""Runs a pipeline over a stream of raw text or of given words, and gives back sentences."""
+"""Runs a pipeline over a stream of records, and gives back their Docs and sentences."""
 
+import unicodedata
 from collections.abc import Iterable, Iterator
-from typing import NamedTuple, TypeVar
+from dataclasses import dataclass
+from functools import cached_property
 
 from spacy.language import Language
 from spacy.tokens import Doc
 
 from ..corpus import docs
+from ..corpus.records import Passage, Record, objects
 from ..corpus.sentence import Sentence
-from ..corpus.text import Passage
 
-# Batches are measured in tokens, so that memory does not depend on how long the texts are.
-_BATCH_TOKENS = 20_000
-
-_Origin = TypeVar("_Origin")
+# Batches are measured in text, so that memory does not depend on how long the records are.
+_BATCH_CHARACTERS = 100_000
 
 
-class Analysed(NamedTuple):
+@dataclass
+class Analysed:
+    """A record, and the Doc that a pipeline made of it."""
+
+    record: Record
     doc: Doc
-    sentences: list[Sentence]
+
+    @cached_property
+    def sentences(self) -> list[Sentence]:
+        """Given words keep all that the pipeline does not predict."""
+        content = self.record.content
+        if isinstance(content, Sentence):
+            found = [docs.with_annotation(content, self.doc)]
+        else:
+            found = docs.from_doc(
+                self.doc, as_one=isinstance(content, Passage) and content.is_sentence
+            )
+        return _with_origin(found, self.record)
+
+    @property
+    def words(self) -> int:
+        """How many tokens are not white space."""
+        return len(self.doc) - int(self.doc.to_array("IS_SPACE").sum())
+
+    @property
+    def written_doc(self) -> Doc:
+        """Given words get their spacing back, and the columns that are not predicted."""
+        is_given = isinstance(self.record.content, Sentence)
+        return docs.to_doc(self.doc.vocab, self.sentences) if is_given else self.doc
+
+
+def analyse(
+    nlp: Language, records: Iterable[Record], *, with_tags: bool = False, exact: bool = False
+) -> Iterator[Analysed]:
+    """Given words bring their tags if `with_tags`. Text is put in the form NFC unless `exact`."""
+
+    def question(record: Record) -> str | Doc:
+        if isinstance(content := record.content, Sentence):
+            return docs.given_words(nlp.vocab, content, with_tags=with_tags)
+        assert isinstance(content, Passage)
+        text = content.text if exact else unicodedata.normalize("NFC", content.text)
+        if not content.is_sentence:
+            return text
+        doc = nlp.make_doc(text)
+        return docs.mark_sentences(doc, [len(doc)])
+
+    for batch in batches(records):
+        for record, doc in zip(batch, nlp.pipe(map(question, batch)), strict=True):
+            yield Analysed(record, doc)
 
 
 def analyse_text(nlp: Language, passages: Iterable[Passage]) -> Iterator[Sentence]:
     """The sentences that the pipeline finds."""
-    return sentences_of(text_docs(nlp, passages))
+    return sentences_of(analyse(nlp, map(Record, passages), exact=True))
 
 
 def analyse_words(
     nlp: Language, sentences: Iterable[Sentence], with_tags: bool = False
 ) -> Iterator[Sentence]:
     """The same sentences, with the columns that the pipeline predicts replaced."""
-    return sentences_of(word_docs(nlp, sentences, with_tags))
+    return sentences_of(analyse(nlp, map(Record, sentences), with_tags=with_tags))
 
 
 def sentences_of(analysed: Iterable[Analysed]) -> Iterator[Sentence]:
     return (sentence for each in analysed for sentence in each.sentences)
 
 
-def text_docs(nlp: Language, passages: Iterable[Passage]) -> Iterator[Analysed]:
-    def tokenize(passage: Passage) -> Doc:
-        doc = nlp.make_doc(passage.text)
-        return docs.mark_sentences(doc, [len(doc)]) if passage.is_sentence else doc
-
-    for doc, passage in _pipe(nlp, ((tokenize(passage), passage) for passage in passages)):
-        if passage.starts_paragraph:
-            yield Analysed(doc, docs.paragraph_from_doc(doc))
-        else:
-            yield Analysed(doc, docs.from_doc(doc, as_one=passage.is_sentence))
-
-
-def word_docs(nlp: Language, sentences: Iterable[Sentence], with_tags: bool) -> Iterator[Analysed]:
-    given = ((docs.given_words(nlp.vocab, each, with_tags=with_tags), each) for each in sentences)
-    for doc, sentence in _pipe(nlp, given):
-        yield Analysed(doc, [docs.with_annotation(sentence, doc)])
+def batches(records: Iterable[Record]) -> Iterator[list[Record]]:
+    batch, characters = [], 0
+    for record in records:
+        batch.append(record)
+        if (characters := characters + record.size + 1) >= _BATCH_CHARACTERS:
+            yield batch
+            batch, characters = [], 0
+    if batch:
+        yield batch
 
 
-def _pipe(nlp: Language, pairs: Iterator[tuple[Doc, _Origin]]) -> Iterator[tuple[Doc, _Origin]]:
-    while batch := list(_take_batch(pairs)):
-        analysed = nlp.pipe(doc for doc, _ in batch)
-        yield from zip(analysed, (origin for _, origin in batch), strict=True)
+def _with_origin(sentences: list[Sentence], record: Record) -> list[Sentence]:
+    """Comments say where each is from, unless all the input is one text or one treebank."""
+    origin = record.origin if record.file else None
+    is_named = record.fields is not None or not record.is_only_file
+    place = [f"# file = {record.file}", f"# record = {record.number}"]
+    for sentence in sentences:
+        sentence.origin = origin
+        if is_named and sentence.comment("record") is None:
+            sentence.comments = [*sentence.comments, *place]
+    if sentences and isinstance(record.content, Passage):
+        sentences[0].comments[:0] = _heading(record, record.content)
+    return sentences
 
 
-def _take_batch(pairs: Iterator[tuple[Doc, _Origin]]) -> Iterator[tuple[Doc, _Origin]]:
-    tokens = 0
-    for doc, origin in pairs:
-        yield doc, origin
-        tokens += len(doc)
-        if tokens >= _BATCH_TOKENS:
-            return
+def _heading(record: Record, passage: Passage) -> Iterator[str]:
+    """A document is a row, a JSON object, or one text file among several."""
+    if record.offset:
+        return
+    if (fields := record.origin.fields) is not None:
+        name = record.serial if fields.get("id") in (None, "") else fields["id"]
+        is_plain = isinstance(name, str) and name.strip()
+        yield f"# newdoc id = {name if is_plain else objects.dumps(name)}"
+        if fields:
+            yield f"# fields = {objects.dumps(fields)}"
+    elif record.number == 1 and not record.is_only_file:
+        yield f"# newdoc id = {record.file}"
+    if passage.starts_paragraph:
+        yield "# newpar"

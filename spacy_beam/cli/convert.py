@@ -1,4 +1,4 @@
-"""Convert between CoNLL-U, brackets, .spacy, word/TAG and plain text.
+"""Convert between CoNLL-U, CoNLL-X, brackets, .spacy, word/TAG, tables, JSON and plain text.
 
 Trees become dependencies by head rules.
 Raw text is cut into words by spaCy's tokenizer, and into sentences by punctuation.
@@ -6,13 +6,15 @@ Raw text is cut into words by spaCy's tokenizer, and into sentences by punctuati
 
 from argparse import ArgumentParser, Namespace
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
+from itertools import groupby
+from typing import cast
 
 from ..corpus import formats
+from ..corpus.records import Passage, Record, without_blanks
 from ..corpus.sentence import Sentence
-from ..corpus.treebank import Part
-from ..errors import SettingError
 from ..files import STANDARD_STREAM, open_output
-from .options import add_files, read_files
+from .options import add_files, output_format, read_files
 from .progress_bar import count_words
 
 
@@ -24,29 +26,21 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(options: Namespace) -> None:
-    output_format = _output_format(options)
-    sentences = _sentences(read_files(options), options.lang)
+    name = output_format(options, "conllu" if options.output == STANDARD_STREAM else None)
+    sentences = _sentences(without_blanks(read_files(options)), options.lang)
     with open_output(options.output) as stream:
-        output_format.write(count_words(sentences, "Converting", output=options.output), stream)
+        counted = count_words(sentences, "Converting", output=options.output)
+        formats.FORMATS[name].write(counted, stream)
 
 
-def _output_format(options: Namespace) -> formats.Format:
-    default = "conllu" if options.output == STANDARD_STREAM else None
-    name = options.format or formats.by_extension(options.output) or default
-    if name is None:
-        raise SettingError(
-            f"{options.output}: the extension does not tell the format. "
-            f"Pass --format with one of: {', '.join(formats.FORMATS)}."
-        )
-    return formats.FORMATS[name]
-
-
-def _sentences(parts: Iterable[Part], language: str) -> Iterator[Sentence]:
+def _sentences(records: Iterable[Record], language: str) -> Iterator[Sentence]:
     nlp = None
-    for part in parts:
-        yield from part.sentences
-        if formats.FORMATS[part.format].read_passages:
+    for is_raw, own in groupby(records, lambda record: isinstance(record.content, Passage)):
+        if is_raw:
             from . import analysis, models
 
             nlp = nlp or models.blank(language)
-            yield from analysis.analyse_text(nlp, part.passages)
+            joined = (replace(each, is_only_file=True) for each in own)  # As treebanks are.
+            yield from analysis.sentences_of(analysis.analyse(nlp, joined))
+        else:
+            yield from (replace(cast(Sentence, each.content), origin=each.origin) for each in own)

@@ -8,10 +8,11 @@ from argparse import ArgumentParser, Namespace
 from dataclasses import replace
 from typing import Any
 
+from ..corpus import formats
 from ..corpus.sentence import Sentence, is_unspaced
 from ..corpus.treebank import Reader
 from ..errors import SettingError
-from ..files import STANDARD_STREAM, write_text
+from ..files import STANDARD_STREAM, open_inputs, write_text
 from ..scoring.summary import Summary, annotated_columns, summarise
 from .options import add_model, add_reading, whole_number
 from .trial import STARTS, Trial, is_file
@@ -101,7 +102,12 @@ def _suitable(gold: list[Sentence]) -> list[str]:
 def _known_words(path: str, reader: Reader) -> set[str]:
     """A file that is no corpus is a list, whose every word is known."""
     known: set[str] = set()
-    for part in replace(reader, format=None, annotated=False).read([path]):
+    for source in open_inputs(
+        [path], formats.extensions((*formats.ANNOTATED, "text")), reader.encoding
+    ):
+        name = formats.detect(source)
+        name = name if name in formats.ANNOTATED else "lines"
+        part = replace(reader, format=name, annotated=False).read_file(source)
         known.update(word.form for sentence in part.sentences for word in sentence.words)
         known.update(word for passage in part.passages for word in passage.text.split())
     return known

@@ -5,8 +5,9 @@ from argparse import ArgumentParser, ArgumentTypeError, Namespace
 from collections.abc import Callable, Iterator, Sequence
 
 from ..corpus import formats, relations
-from ..corpus.treebank import Part, Reader
-from ..errors import InputError
+from ..corpus.records import TEXT, Record
+from ..corpus.treebank import Reader
+from ..errors import InputError, SettingError
 from ..files import STANDARD_STREAM
 
 
@@ -31,7 +32,11 @@ def add_prediction(parser: ArgumentParser) -> None:
 
 def add_files(parser: ArgumentParser) -> None:
     parser.add_argument(
-        "files", nargs="*", default=[], metavar="FILE", help="files or folders (default: stdin)"
+        "files",
+        nargs="*",
+        default=[],
+        metavar="FILE",
+        help="files, folders, globs or URLs (default: stdin)",
     )
     parser.add_argument(
         "-o", "--output", default=STANDARD_STREAM, metavar="FILE", help="(default: stdout)"
@@ -45,7 +50,8 @@ def add_files(parser: ArgumentParser) -> None:
     add_reading(parser, formats.READABLE)
 
 
-def add_reading(parser: ArgumentParser, names: Sequence[str] = formats.ANNOTATED) -> None:
+def add_input(parser: ArgumentParser, names: Sequence[str]) -> None:
+    """The options that tell how a file in one of these formats is to be read."""
     parser.add_argument(
         "-i",
         "--input-format",
@@ -56,7 +62,18 @@ def add_reading(parser: ArgumentParser, names: Sequence[str] = formats.ANNOTATED
     parser.add_argument(
         "--encoding", metavar="NAME", help="of the input (default: UTF-8; GB and Big5 are told)"
     )
-    parser.add_argument("--skip-invalid", action="store_true", help="leave out invalid sentences")
+    parser.set_defaults(text_field=TEXT)
+    if "csv" in names:
+        parser.add_argument(
+            "--text-field",
+            metavar="NAME",
+            help=f"the column or JSON field that holds the text (default: {TEXT}, in any case)",
+        )
+
+
+def add_reading(parser: ArgumentParser, names: Sequence[str] = formats.ANNOTATED) -> None:
+    add_input(parser, names)
+    parser.add_argument("--skip-invalid", action="store_true", help="leave out what is invalid")
     parser.add_argument(
         "--relations", choices=relations.CHOICES, help="ud2 gives UD v1's relations their v2 names"
     )
@@ -77,14 +94,26 @@ def make_reader(options: Namespace, *, annotated: bool = True) -> Reader:
         options.relations or "keep",
         options.head_rules,
         annotated,
+        options.text_field,
     )
 
 
-def read_files(options: Namespace) -> Iterator[Part]:
+def read_files(options: Namespace) -> Iterator[Record]:
     """The inputs that `add_files` asked for."""
     if not options.files and sys.stdin.isatty():
         raise InputError("There is no input. Name a file, pipe text in, or pass - to type it.")
-    return make_reader(options, annotated=False).read(options.files or [STANDARD_STREAM])
+    reader = make_reader(options, annotated=False)
+    return reader.records(reader.locate(options.files or [STANDARD_STREAM]))
+
+
+def output_format(options: Namespace, default: str | None) -> str:
+    """The format that `add_files` asked for, by name or by the output's extension."""
+    if name := options.format or formats.by_extension(options.output) or default:
+        return name
+    raise SettingError(
+        f"{options.output}: the extension names no format that can be written. "
+        f"Pass --format with one of: {', '.join(formats.FORMATS)}."
+    )
 
 
 def whole_number(least: int) -> Callable[[str], int]:

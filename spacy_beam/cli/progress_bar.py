@@ -1,22 +1,29 @@
 """A progress bar, for a person who is watching and for nobody else."""
 
 import sys
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
+from typing import Any, TypeVar
 
-from ..corpus.sentence import Sentence
 from ..files import STANDARD_STREAM
+
+_Item = TypeVar("_Item")
 
 
 def count_words(
-    sentences: Iterable[Sentence], label: str, *, total: int | None = None, output: str = ""
-) -> Iterator[Sentence]:
-    """Pass the sentences on. The bar stays off where it would mix with them on the screen."""
+    items: Iterable[_Item],
+    label: str,
+    *,
+    total: int | None = None,
+    output: str = "",
+    size: Callable[[Any], int] = lambda sentence: len(sentence.words),
+) -> Iterator[_Item]:
+    """Pass the items on. The bar stays off where it would mix with them on the screen."""
     if not sys.stderr.isatty() or (output == STANDARD_STREAM and sys.stdout.isatty()):
-        yield from sentences
+        yield from items
         return
     from tqdm import tqdm
 
     with tqdm(desc=label, total=total, unit=" words", unit_scale=True, leave=False) as bar:
-        for sentence in sentences:
-            yield sentence
-            bar.update(len(sentence.words))
+        for item in items:
+            yield item
+            bar.update(size(item))

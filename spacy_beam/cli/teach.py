@@ -11,7 +11,7 @@ from collections.abc import Iterator
 from functools import partial
 from importlib.util import find_spec
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from ..corpus import formats
 from ..corpus.sentence import BLANK, Sentence
@@ -21,10 +21,10 @@ from ..distillation.clock import Clock, say
 from ..distillation.home import Home
 from ..errors import InputError, SettingError
 from ..files import STANDARD_STREAM, write_text
+from ..files.remote import Location
+from .annotate.folder import Folder
+from .annotate.shards import Result
 from .options import add_reading, make_reader, whole_number
-
-if TYPE_CHECKING:
-    from .annotate.folder import Folder
 
 # The options that shape a neural teacher, and their defaults.
 _RECIPE = {
@@ -217,8 +217,6 @@ class _Job:
         self._folder("conllu").check(self._settings)
 
     def run(self, teacher: teachers.Teacher, format: str, digest: str) -> None:
-        from .annotate.records import Result
-
         folder = self._folder(format)
         settings = self._settings | {"model": digest, "--format": format}
         folder.check(settings)
@@ -243,10 +241,7 @@ class _Job:
             make_reader(self._options, annotated=False).read(self._options.files)
         )
 
-    def _folder(self, format: str) -> "Folder":
-        from .annotate.folder import Folder
-        from .annotate.locations import Location
-
+    def _folder(self, format: str) -> Folder:
         return Folder(Location.of(self._options.output), format)
 
 

@@ -2,7 +2,7 @@
 
 import sys
 from argparse import Namespace
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from itertools import chain
 from pathlib import Path
@@ -10,8 +10,8 @@ from typing import TYPE_CHECKING, Any
 
 from ..corpus import phrases, relations
 from ..corpus.formats import TREEBANKS
+from ..corpus.records import Passage, Record
 from ..corpus.sentence import SENTENCES_PER_DOC, Sentence, Word, join_text, paragraphs
-from ..corpus.text import Passage
 from ..files import STANDARD_STREAM
 from ..scoring.summary import annotated_columns
 from .options import make_reader
@@ -85,12 +85,15 @@ class Trial:
     def _analyse(self, nlp: "Language", start: str) -> Iterator["Analysed"]:
         from . import analysis
 
+        questions: Iterable[Sentence | Passage]
         if start == "words":
             questions = (_without_answers(each, self.options.gold_tags) for each in self.gold)
-            return analysis.word_docs(nlp, questions, self.options.gold_tags)
-        if start == "sentences":
-            return analysis.text_docs(nlp, (Passage(s.text, is_sentence=True) for s in self.gold))
-        return analysis.text_docs(nlp, chain(*map(raw_paragraphs, self._files)))
+        elif start == "sentences":
+            questions = (Passage(each.text, is_sentence=True) for each in self.gold)
+        else:
+            questions = chain(*map(raw_paragraphs, self._files))
+        records = map(Record, questions)
+        return analysis.analyse(nlp, records, with_tags=self.options.gold_tags, exact=True)
 
     def _gather(self, answers: Iterator[Sentence], label: str) -> list[Sentence]:
         total = sum(len(sentence.words) for sentence in self.gold)

@@ -1,10 +1,13 @@
-"""Reads and writes CoNLL-U, keeping comments, ranges, empty nodes and every column."""
+"""Reads and writes CoNLL-U, keeping comments, ranges, empty nodes and every column.
+
+CoNLL-U Plus is read by the names of its columns, and those that CoNLL-U lacks are kept in MISC.
+"""
 
 import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import lru_cache, partial
-from itertools import chain, count
+from itertools import chain, count, takewhile
 from typing import BinaryIO
 
 from ..files import BadLine, Input
@@ -18,6 +21,7 @@ UNIVERSAL_TAGS = frozenset(
     | {"NUM", "PART", "PRON", "PROPN", "PUNCT", "SCONJ", "SYM", "VERB", "X"}
 )
 
+_OR_CONLLX = "Fix the line, name the file .conllx if it is CoNLL-X"
 _NUMBER = re.compile(r"[0-9]{1,9}")
 _RANGE = re.compile(r"([0-9]{1,9})-([0-9]{1,9})")
 _FEATURES = re.compile(r"_|[^=|]+=[^=|]+(\|[^=|]+=[^=|]+)*")
@@ -26,9 +30,11 @@ _FIRST_LINE = re.compile(
     r"\s*(#\s*(sent_id|text|global\.columns)\s*=|[0-9][0-9.-]*(\t[^\t]*){7}"
     r"|1(-[0-9])?( +\S+){5} +([0-9]+|_) +\S+ +(_|[0-9.]+:\S+) +(_|\S*=\S*)\s*$)"
 )
+_NAMES = re.compile(r"#\s*global\.columns\s*=(.*)")
+_HEADING = re.compile(r"#\s*(new(par|doc)|fields)\b")
 _BREAKS = re.compile(r"[\t\n\r\v\f\x1c-\x1e\x85\u2028\u2029]")
 
-_Block = list[tuple[int, str]]
+Block = list[tuple[int, str]]
 
 
 def looks_like(source: Input) -> bool:
@@ -39,24 +45,70 @@ def looks_like(source: Input) -> bool:
 
 def read(source: Input, skip_invalid: bool = False) -> Iterator[Sentence]:
     """The sentences of a file, one at a time. Tags and heads may be missing."""
-    parse_block = partial(parse, source.name)
-    return with_spacing(parse_each(source.name, blocks(source.lines()), parse_block, skip_invalid))
+    return parse_blocks(source.name, blocks(source.lines()), skip_invalid)
 
 
-def blocks(rows: Iterable[tuple[int, str]]) -> Iterator[_Block]:
+def parse_blocks(name: str, found: Iterable[Block], skip_invalid: bool) -> Iterator[Sentence]:
+    """The sentences of the blocks in the file of this name."""
+    return with_spacing(parse_each(name, found, partial(parse, name), skip_invalid))
+
+
+def blocks(rows: Iterable[tuple[int, str]]) -> Iterator[Block]:
     """The lines of each sentence. Comments that stand alone join the sentence after them."""
-    block: _Block = []
-    has_rows = False
+    block: Block = []
+    words, names = 0, None
     for number, line in chain(rows, [(0, "")]):
         if line := line if isinstance(line, BadLine) else line.strip():
+            if line[0] == "#" and (declared := _NAMES.match(line)):
+                names = declared[1].replace(",", " ").split()
+                if tuple(map(str.upper, names)) != COLUMNS:
+                    continue
+                names = None
+            elif names is not None and not isinstance(line, BadLine):
+                line = _in_standard_columns(line, names, words + 1)
             block.append((number, line))
-            has_rows = has_rows or line[0] != "#"
-        elif has_rows:
+            words += line[0] != "#"
+        elif words:
             yield block
-            block, has_rows = [], False
+            block, words = [], 0
 
 
-def parse(name: str, block: _Block) -> Sentence:
+def _in_standard_columns(line: str, names: list[str], number: int) -> str:
+    """A line of CoNLL-U Plus as CoNLL-U. `number` is the word's, if there is no ID column."""
+    cells = [cell.strip() for cell in line.split("\t")]
+    may_be_word = len(cells) == len(names) and names[0].upper() != "ID" and line[:2] != "# "
+    if line[0] == "#" and not may_be_word:
+        return line
+    if "FORM" not in map(str.upper, names):
+        return BadLine.of("?", "global.columns names no FORM, so there are no words to read")
+    if len(cells) != len(names):
+        cause = f"this line has {len(cells)} columns, and global.columns names {len(names)}"
+        return BadLine.of("?", cause)
+    row = dict.fromkeys(COLUMNS, BLANK) | {"ID": str(number)}
+    others = {}
+    for name, cell in zip(names, cells, strict=True):
+        if name.upper() in row:
+            row[name.upper()] = cell
+        else:
+            others[name] = cell
+    if row["HEAD"] == "*":  # Plus marks a value that is known to be absent so.
+        row["HEAD"] = BLANK
+    row["MISC"] = with_misc(row["MISC"], others)
+    return "\t".join(row.values())
+
+
+def with_misc(misc: str, values: Mapping[str, str]) -> str:
+    """A MISC cell with these values added, unless they are blank. UD writes their `|` as `\\p`."""
+    added = [f"{k}={v}".replace("|", "\\p") for k, v in values.items() if v not in ("", BLANK)]
+    return "|".join([misc] * (misc != BLANK) + added) or BLANK
+
+
+def read_misc(misc: str) -> dict[str, str]:
+    pairs = (item.partition("=") for item in misc.split("|"))
+    return {key: value.replace("\\p", "|") for key, _, value in pairs}
+
+
+def parse(name: str, block: Block) -> Sentence:
     """The sentence of one of the `blocks` in the file of this name. Raises a Fault."""
     sentence = Sentence([], place=f"{name}:{block[0][0]}", verbatim=True)
     word_lines: list[int] = []
@@ -105,7 +157,8 @@ def _split(number: int, line: str) -> list[str]:
 def _parse_word(number: int, columns: list[str]) -> Word:
     _, form, lemma, upos, xpos, feats, head, deprel, deps, misc = columns
     if upos not in UNIVERSAL_TAGS and upos != BLANK:
-        raise Fault(number, f"{upos!r} is not a universal tag, so it belongs in the XPOS column")
+        cause = f"{upos!r} is not a universal tag, so it belongs in the XPOS column"
+        raise Fault(number, cause, _OR_CONLLX)
     if not _are_features(feats):
         raise Fault(number, f"the features {feats!r} are not of the form Case=Nom|Number=Sing")
     if head != BLANK and not _NUMBER.fullmatch(head):
@@ -138,7 +191,7 @@ def _check_tree(words: list[Word], lines: list[int]) -> None:
             raise Fault(line, f"head {word.head} is outside this sentence of {len(words)} words")
         if word.head == 0:
             if root:
-                raise Fault(line, f"word {number} is a second root, after word {root}")
+                raise Fault(line, f"word {number} is a second root, after word {root}", _OR_CONLLX)
             root = number
     # Climb from each word until a word already visited: on a cycle, by this same climb.
     visitor = [0] * (len(words) + 1)
@@ -151,7 +204,7 @@ def _check_tree(words: list[Word], lines: list[int]) -> None:
             raise Fault(lines[number - 1], f"the heads form a cycle through word {number}")
 
 
-def write(sentences: Iterable[Sentence], stream: BinaryIO) -> None:
+def write(sentences: Iterable[Sentence], stream: BinaryIO, id_prefix: str = "") -> None:
     """Write UTF-8. A sentence that did not come from CoNLL-U gets the comments that UD requires."""
     ids = count(1)
     for sentence in sentences:
@@ -160,9 +213,9 @@ def write(sentences: Iterable[Sentence], stream: BinaryIO) -> None:
             sentence = _with_spaces_marked(sentence)
             comments = [*comments, f"# text = {sentence.text}"]
         if not sentence.verbatim and sentence.comment("sent_id") is None:
-            at = int(sentence.starts_paragraph)
-            comments = [*comments[:at], f"# sent_id = {next(ids)}", *comments[at:]]
-        lines = [*map(_cell, comments), *map(_line, _rows(sentence))]
+            at = len(list(takewhile(_HEADING.match, comments)))
+            comments = [*comments[:at], f"# sent_id = {id_prefix}{next(ids)}", *comments[at:]]
+        lines = [*map(_cell, comments), *map(join_cells, _rows(sentence))]
         stream.write(("\n".join(lines) + "\n\n").encode("utf-8", "replace"))
 
 
@@ -172,8 +225,8 @@ def _with_spaces_marked(sentence: Sentence) -> Sentence:
     return replace(sentence, words=[replace(word, misc=NO_SPACE) for word in sentence.words])
 
 
-def _line(row: Sequence[str]) -> str:
-    """Nearly every row needs no mending, which is quicker to see in all its cells at once."""
+def join_cells(row: Sequence[str]) -> str:
+    """One line. Nearly every row needs no mending, which is quicker to see in all cells at once."""
     whole = "".join(row)
     is_clean = whole.isprintable() and " " not in whole and all(row)
     return "\t".join(row if is_clean else map(_cell, row))

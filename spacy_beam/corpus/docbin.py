@@ -5,11 +5,14 @@ spaCy takes a second to import, so it is imported only once such a file is met.
 
 import io
 from collections.abc import Iterable, Iterator
+from itertools import groupby
 from typing import TYPE_CHECKING, BinaryIO
 
 from ..errors import InputError
 from ..files import Input, archives
-from .sentence import SENTENCES_PER_DOC, Sentence, paragraphs
+from .records import Record
+from .records.objects import carried
+from .sentence import SENTENCES_PER_DOC, Origin, Sentence, paragraphs
 
 if TYPE_CHECKING:
     from spacy.tokens import Doc
@@ -63,12 +66,24 @@ def read(source: Input, skip_invalid: bool = False) -> Iterator[Sentence]:
 
 
 def write(sentences: Iterable[Sentence], stream: BinaryIO) -> None:
-    """Write a Doc for each paragraph, cut as training would cut it."""
+    """A Doc for each paragraph, cut as training would; or for each row, with its fields."""
     from spacy.tokens import DocBin
     from spacy.vocab import Vocab
 
     from .docs import to_doc
 
-    vocab = Vocab()
-    docs = (to_doc(vocab, group) for group in paragraphs(sentences, SENTENCES_PER_DOC))
-    stream.write(DocBin(docs=docs).to_bytes())
+    vocab, saved = Vocab(), DocBin(store_user_data=True)
+    for origin, own in groupby(sentences, _row):
+        for group in [list(own)] if origin else paragraphs(own, SENTENCES_PER_DOC):
+            doc = to_doc(vocab, group)
+            if origin:
+                record = Record(
+                    group[0], fields=origin.fields, file=origin.file, number=origin.record
+                )
+                doc.user_data.update(carried(record))
+            saved.add(doc)
+    stream.write(saved.to_bytes())
+
+
+def _row(sentence: Sentence) -> Origin | None:
+    return sentence.origin if sentence.origin and sentence.origin.fields is not None else None

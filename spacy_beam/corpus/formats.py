@@ -1,21 +1,24 @@
 """The table of file formats, and how to tell which one a file has. A new format is a new row."""
 
 from collections.abc import Callable, Iterable, Iterator
+from functools import partial
 from typing import BinaryIO, NamedTuple
 
 from ..errors import InputError
 from ..files import Input, extension
-from . import conllu, docbin, phrases, segmented, text
+from . import conllu, conllx, docbin, phrases, pictures, segmented, text
+from .records import TEXT, Record, objects, tables
 from .sentence import Sentence
 
 
 class Format(NamedTuple):
-    """A format gives sentences of words, or passages that are yet to be tokenized, or neither."""
+    """A format gives sentences of words, the lines of such sentences, records of text, or none."""
 
     extensions: tuple[str, ...]
     write: Callable[[Iterable[Sentence], BinaryIO], None]
     read: Callable[[Input, bool], Iterator[Sentence]] | None = None
-    read_passages: Callable[[Input], Iterator[text.Passage]] | None = None
+    read_blocks: Callable[[Input], Iterator[conllu.Block]] | None = None
+    read_records: Callable[[Input, str], Iterator[Record]] | None = None
     holds_arcs: bool = False
     holds_trees: bool = False
 
@@ -26,20 +29,37 @@ def _read_brackets(source: Input, skip_invalid: bool) -> Iterator[Sentence]:
     return brackets.read_sentences(source, skip_invalid)
 
 
+_with_arcs = partial(Format, holds_arcs=True)
+_with_trees = partial(Format, holds_trees=True)
+_with_both = partial(Format, holds_arcs=True, holds_trees=True)
+
 FORMATS = {
-    "conllu": Format((".conllu", ".conll"), conllu.write, conllu.read, holds_arcs=True),
-    "spacy": Format((".spacy",), docbin.write, docbin.read, holds_arcs=True, holds_trees=True),
-    "brackets": Format(phrases.EXTENSIONS, phrases.write, _read_brackets, holds_trees=True),
-    "text": Format((".txt",), text.write_paragraphs, read_passages=text.read_paragraphs),
-    "lines": Format((".txt",), text.write_lines, read_passages=text.read_lines),
+    "conllu": _with_arcs(
+        (".conllu", ".conll", ".conllup", ".cupt"),
+        conllu.write,
+        read_blocks=lambda source: conllu.blocks(source.lines()),
+    ),
+    "conllx": _with_arcs((".conllx", ".conll"), conllx.write, read_blocks=conllx.blocks),
+    "spacy": _with_both((".spacy",), docbin.write, docbin.read),
+    "brackets": _with_trees(phrases.EXTENSIONS, phrases.write, _read_brackets),
+    "text": Format((".txt",), text.write_paragraphs, read_records=text.read_paragraphs),
+    "lines": Format((".txt",), text.write_lines, read_records=text.read_lines),
     "words": Format((".seg", ".txt", ".utf8"), segmented.write, segmented.read),
     "tagged": Format((".pos", ".txt", ".utf8"), segmented.write_tagged, segmented.read_tagged),
-    "svg": Format((".svg",), phrases.write_svg, holds_trees=True),
-    "html": Format((".html",), phrases.write_html, holds_trees=True),
+    "csv": _with_arcs((".csv",), tables.write, read_records=tables.read),
+    "tsv": _with_arcs((".tsv",), partial(tables.write, delimiter="\t"), read_records=tables.read),
+    "jsonl": _with_both((".jsonl", ".ndjson"), objects.write, read_records=objects.read_jsonl),
+    "json": _with_both(
+        (".json",), partial(objects.write, as_array=True), read_records=objects.read_json
+    ),
+    "svg": _with_trees((".svg",), pictures.write_svg),
+    "html": _with_both((".html", ".htm"), pictures.write_html),
+    "displacy": _with_arcs((".html",), partial(pictures.write_html, trees=False)),
 }
-TREEBANKS = ("conllu", "spacy", "brackets")
+TREEBANKS = ("conllu", "conllx", "spacy", "brackets")
 ANNOTATED = (*TREEBANKS, "words", "tagged")
-READABLE = (*ANNOTATED, "text", "lines")
+WITH_FIELDS = ("csv", "tsv", "jsonl", "json")
+READABLE = (*ANNOTATED, "text", "lines", *WITH_FIELDS)
 
 
 def extensions(names: Iterable[str]) -> list[str]:
@@ -52,16 +72,22 @@ def by_extension(path: str, names: Iterable[str] = FORMATS) -> str | None:
     return next((name for name in names if extension(path) in FORMATS[name].extensions), None)
 
 
-def detect(source: Input, *, annotated: bool = False) -> str:
+def detect(source: Input, *, annotated: bool = False, text_field: str = TEXT) -> str:
     """The name of a file's format. Unless it must be `annotated`, any doubt means raw text."""
     if source.starts_with(docbin.MARK) or by_extension(source.name, ["spacy"]):
         return "spacy"
+    if not annotated and (name := objects.detect(source)):
+        return name
     if conllu.looks_like(source):
-        return "conllu"
+        return "conllx" if conllx.looks_like(source) else "conllu"
+    if not annotated and by_extension(source.name, ["csv", "tsv"]):
+        return "csv"
     if phrases.looks_like(source):
         return "brackets"
     if name := by_extension(source.name, TREEBANKS):
         return name  # Its reader will say what is wrong with it.
+    if not annotated and tables.looks_like(source, text_field):
+        return "csv"
     if segmented.looks_tagged(source, beyond_doubt=not annotated):
         return "tagged"
     if segmented.looks_segmented(source, beyond_doubt=not annotated):

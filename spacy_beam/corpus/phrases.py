@@ -1,4 +1,4 @@
-"""Phrase-structure trees as sentences: the formats `brackets`, `svg` and `html`.
+"""Phrase-structure trees as sentences: how to tell brackets, head them and write them.
 
 Trees bring in spaCy, which takes a second to import, so they are imported only once one is met.
 """
@@ -38,7 +38,7 @@ def set_heads(sentence: Sentence, rules: "HeadRules | None" = None) -> Sentence:
     """Give the words their tree's tags and dependencies, by `rules` or by the tree's own heads."""
     from ..trees import to_dependencies
 
-    tree = sentence.tree = rules.apply(_tree(sentence)) if rules else _tree(sentence)
+    tree = sentence.tree = rules.apply(tree_of(sentence)) if rules else tree_of(sentence)
     rows = zip(sentence.words, tree.tags, *to_dependencies(tree), strict=True)
     for i, (word, tag, head, relation) in enumerate(rows):
         word.xpos = tag
@@ -49,22 +49,10 @@ def set_heads(sentence: Sentence, rules: "HeadRules | None" = None) -> Sentence:
 def write(sentences: Iterable[Sentence], stream: BinaryIO) -> None:
     """One tree a line."""
     for sentence in sentences:
-        stream.write(f"{_tree(sentence)}\n".encode())
+        stream.write(f"{tree_of(sentence)}\n".encode())
 
 
-def write_svg(sentences: Iterable[Sentence], stream: BinaryIO) -> None:
-    from ..trees import to_svg
-
-    stream.write(f"{to_svg(map(_tree, sentences))}\n".encode())
-
-
-def write_html(sentences: Iterable[Sentence], stream: BinaryIO) -> None:
-    from ..trees import to_html
-
-    stream.write(to_html(map(_tree, sentences)).encode())
-
-
-def _tree(sentence: Sentence) -> "Tree":
+def tree_of(sentence: Sentence) -> "Tree":
     if sentence.tree is None:
         raise InputError(
             f"{sentence.place or repr(sentence.text[:40])}: this sentence has no phrase-structure "

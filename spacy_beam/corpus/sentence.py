@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from itertools import chain, islice
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 if TYPE_CHECKING:
     from ..trees import Tree
@@ -59,6 +59,14 @@ class Token(NamedTuple):
     space: bool
 
 
+class Origin(NamedTuple):
+    """The record that a sentence was found in, and the other fields of a row or a JSON object."""
+
+    file: str
+    record: int
+    fields: dict[str, Any] | None
+
+
 @dataclass(slots=True)
 class Sentence:
     """Words, all else that CoNLL-U can say about them, and any phrase-structure tree."""
@@ -75,6 +83,7 @@ class Sentence:
     # Whether it came from CoNLL-U, so that its comments are to be written as they were.
     verbatim: bool = field(default=False, compare=False)
     tree: "Tree | None" = None
+    origin: Origin | None = field(default=None, compare=False)
 
     @property
     def starts_paragraph(self) -> bool:

@@ -24,7 +24,7 @@ _WIDEST = 512
 _FIRST_PIECES, _LAST_PIECES = 8, 4
 _CONFIG, _TOKENIZER = "config.json", "tokenizer.json"
 # Treebanks and plain text often differ in these, and some encoders know only one of the two.
-_PLAIN = str.maketrans("“”‘’。\u3000\xa0", "\"\"''.  ") | {
+_PLAIN = str.maketrans("“”‘’。\u3000\xa0\n", "\"\"''.   ") | {
     code: code - 0xFEE0 for code in range(ord("！"), ord("～") + 1)
 }
 

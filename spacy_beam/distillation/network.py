@@ -8,8 +8,8 @@ import safetensors.torch
 import torch
 from torch import Tensor, nn
 
+from ..corpus.records import Passage
 from ..corpus.sentence import Sentence, is_unspaced, join_text
-from ..corpus.text import Passage
 from .batches import by_length
 from .classifiers import HEADS, Head
 from .cutter import Cutter

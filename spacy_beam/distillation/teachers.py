@@ -4,10 +4,11 @@ import hashlib
 import io
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
-from itertools import groupby
+from itertools import chain, groupby
 from typing import Any, NamedTuple
 
 from ..corpus import formats
+from ..corpus.records import Passage
 from ..corpus.sentence import (
     BLANK,
     NO_SPACE,
@@ -19,7 +20,6 @@ from ..corpus.sentence import (
     join_text,
     paragraphs,
 )
-from ..corpus.text import Passage
 from ..corpus.treebank import Part
 from ..scoring.summary import summarise
 from .batches import even_parts
@@ -68,7 +68,7 @@ def shards(parts: Iterable[Part]) -> Iterator[TextShard]:
     items: list[Item] = []
     size, digest = 0, hashlib.sha256()
     item: Item
-    for item in (item for part in parts for item in (part.passages or part.sentences)):
+    for item in (item for part in parts for item in chain(part.sentences, part.passages)):
         forms = () if isinstance(item, Passage) else [word.form for word in item.words]
         items.append(item)
         size += len((" ".join(forms) or item.text).encode("utf-8", "replace"))

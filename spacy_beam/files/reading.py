@@ -2,7 +2,6 @@
 
 import codecs
 import io
-import sys
 import unicodedata
 from collections.abc import Callable, Collection, Iterable, Iterator
 from functools import partial
@@ -12,7 +11,7 @@ from typing import Any, cast
 
 from ..errors import InputError
 from . import archives, encodings
-from .finding import STANDARD_STREAM, find
+from .finding import locate
 
 MAX_LINE = 50_000_000  # Characters.
 
@@ -37,6 +36,12 @@ class BadLine(str):
     """The start of a line that cannot be read, and why."""
 
     cause: str
+
+    @classmethod
+    def of(cls, start: str, cause: str) -> "BadLine":
+        line = cls(start)
+        line.cause = cause
+        return line
 
 
 class Input:
@@ -80,9 +85,9 @@ class Input:
         rows = islice(self._look_ahead(), _PEEKED_LINES)
         return next((line for _, line in rows if wanted(line)), "")
 
-    def sample(self) -> list[tuple[int, str]]:
+    def sample(self, lines: int = _SAMPLE_LINES) -> list[tuple[int, str]]:
         """The first few lines that are not blank. They too are still there to be read."""
-        return list(islice(self._look_ahead(), _SAMPLE_LINES))
+        return list(islice(self._look_ahead(), lines))
 
     def _look_ahead(self) -> Iterator[tuple[int, str]]:
         yield from self._seen
@@ -91,6 +96,13 @@ class Input:
             if line:
                 self._seen.append((number, line))
                 yield number, line
+
+    def stop_at_bad_lines(self) -> None:
+        """Be lenient no longer, for a format in which one line cannot be rejected alone."""
+        self._lenient = False
+        for number, line in self._seen:
+            if isinstance(line, BadLine):
+                raise InputError(f"{self.name}:{number}: {line.cause}.")
 
     def starts_with(self, mark: bytes) -> bool:
         """Ask this before any line is looked at."""
@@ -132,9 +144,8 @@ class Input:
             return line
         if not self._lenient:
             raise InputError(f"{self.name}:{number}: {cause}. {fix}")
-        bad = BadLine(line[:1000].replace(_UNDECODABLE, "\ufffd").strip(_UNSEEN) or "\ufffd")
-        bad.cause = cause
-        return bad
+        start = line[:1000].replace(_UNDECODABLE, "\ufffd").strip(_UNSEEN)
+        return BadLine.of(start or "\ufffd", cause)
 
     def _choose_encoding(self, start: bytes, given: str | None) -> str:
         if encoding := encodings.by_mark(start) or (given and encodings.check(given)):
@@ -160,15 +171,12 @@ def open_inputs(
     paths: Iterable[str | Path], extensions: Collection[str], encoding: str | None = None
 ) -> Iterator[Input]:
     """Each file in turn, open until the next is asked for. A wrong path is refused at once."""
-    names = [name for path in paths for name in find(path, extensions)]
+    files = [file for path in paths for file in locate(path, extensions)]
 
     def open_each() -> Iterator[Input]:
-        for name in names:
-            if name == STANDARD_STREAM:
-                yield Input("<stdin>", cast(io.BufferedReader, sys.stdin.buffer), encoding)
-            else:
-                with open(name, "rb", buffering=_SAMPLE_BYTES) as stream:
-                    yield Input(name, cast(io.BufferedReader, stream), encoding)
+        for file in files:
+            with file.open() as stream:
+                yield Input(file.path, stream, encoding)
 
     return open_each()
 

@@ -65,12 +65,17 @@ def to_svg(trees: Iterable[Drawable]) -> str:
 
 def to_html(trees: Iterable[Drawable], title: str = "Trees") -> str:
     """A page with one figure a tree. A wide tree scrolls by itself."""
-    figures = (
-        f"<figure><figcaption>{_escape(' '.join(tree.words))}</figcaption>\n"
-        f"<div>{to_svg([tree])}</div></figure>"
-        for tree in trees
+    return page(((" ".join(tree.words), [to_svg([tree])]) for tree in trees), title)
+
+
+def page(figures: Iterable[tuple[str, Sequence[str]]], title: str) -> str:
+    """HTML, given each figure's caption as plain text and its pictures as SVG."""
+    marks = (
+        f"<figure><figcaption>{escape(caption)}</figcaption>\n"
+        f"{''.join(f'<div>{picture}</div>' for picture in pictures)}</figure>"
+        for caption, pictures in figures
     )
-    return _PAGE.format(title=_escape(title), fonts=_FONTS, figures="\n".join(figures))
+    return _PAGE.format(title=escape(title), fonts=_FONTS, figures="\n".join(marks))
 
 
 def _draw(tree: Drawable) -> tuple[str, int, int]:
@@ -120,11 +125,15 @@ def _draw(tree: Drawable) -> tuple[str, int, int]:
 
 
 def _text(text: str, x: int, y: int) -> str:
-    return f'<text x="{x}" y="{y}">{_escape(text)}</text>'
+    return f'<text x="{x}" y="{y}">{escape(text)}</text>'
 
 
-def _escape(text: str) -> str:
-    return html.escape("".join(map(_legible, text)))
+def escape(text: str) -> str:
+    return html.escape(legible(text))
+
+
+def legible(text: str) -> str:
+    return "".join(map(_legible, text))
 
 
 def _legible(char: str) -> str:

@@ -7,7 +7,7 @@ import spacy
 from spacy.language import Language
 from treebank_samples import ENGLISH
 
-from spacy_beam.cli import main
+from spacy_beam.cli import main, models
 from spacy_beam.corpus.brackets import from_string
 from spacy_beam.trees import set_trees
 from spacy_beam.trees.tree import bracket_word
@@ -63,6 +63,24 @@ def characters(tmp_path_factory):
     """A segmenter that makes each character a word."""
     spacy.blank("zh").to_disk(folder := tmp_path_factory.mktemp("characters"))
     return folder
+
+
+@pytest.fixture(scope="session")
+def pipelines():
+    return {}
+
+
+@pytest.fixture
+def loaded(pipelines, monkeypatch):
+    """Each pipeline is loaded once for all the tests that ask for this."""
+    load = models.load
+
+    def load_once(*arguments, **options):
+        key = repr((arguments, options))
+        return pipelines.get(key) or pipelines.setdefault(key, load(*arguments, **options))
+
+    monkeypatch.setattr(models, "load", load_once)
+    return pipelines
 
 
 @pytest.fixture

@@ -2,12 +2,15 @@
 
 import json
 from collections import Counter
+from pathlib import Path
 
 import pytest
 from training_samples import ASSETS, blank, sample
 
 from spacy_beam.corpus.brackets import from_string
+from spacy_beam.corpus.formats import FORMATS
 
+SAVED = Path(__file__).parents[1] / "promises" / "format-1"
 TELESCOPE = "She saw the bird with the telescope."
 
 
@@ -97,3 +100,23 @@ def test_a_pipeline_that_has_none_says_so(run, model, options, message):
     outcome = run("parse", model, *options, stdin="Go.")
     assert (outcome.status, outcome.out) == (1, "")
     assert message in outcome.err
+
+
+@pytest.mark.parametrize(
+    "option", ["", "--n-best=2", "--confidence", "--least-sure-first", "--head-rules=collins"]
+)
+def test_each_option_works_with_each_format_or_says_which_to_use(run, loaded, tmp_path, option):
+    written = set()
+    for name in FORMATS:
+        options = ["-f", name, "-o", tmp_path / name, *option.split()]
+        status, _, error = run("parse", SAVED / "english", *options, stdin=f"Go. {TELESCOPE}")
+        if status:
+            assert "--n-best prints" in error or "--format conllu" in error
+        elif (tmp_path / name).stat().st_size:
+            written.add(name)
+    expected = {
+        "--n-best=2": {"conllu", "brackets"},
+        "--confidence": {"conllu", "csv", "tsv", "lines"},
+        "--least-sure-first": {"conllu", "csv", "tsv", "lines"},
+    }
+    assert written == expected.get(option, set(FORMATS))

@@ -12,7 +12,6 @@ from spacy.tokens import Doc, DocBin
 from treebank_samples import ENGLISH
 
 from spacy_beam.cli.annotate import folder, worker
-from spacy_beam.corpus import text
 
 PARAGRAPHS = [f"Boat {n} left the café.\nIt came back." for n in range(12)]
 TEXT = "\n\n".join(PARAGRAPHS) + "\n"
@@ -62,22 +61,8 @@ def save(tmp_path):
     return save
 
 
-@pytest.fixture(scope="session")
-def loaded():
-    return {}
-
-
 @pytest.fixture
-def annotate(run, model, out, loaded, monkeypatch):
-    """Each pipeline is loaded once for all these tests."""
-    load = worker.models.load
-
-    def load_once(name, *arguments, **options):
-        key = repr((name, arguments, options))
-        return loaded.get(key) or loaded.setdefault(key, load(name, *arguments, **options))
-
-    monkeypatch.setattr(worker.models, "load", load_once)
-
+def annotate(run, model, out, loaded):
     def annotate(*arguments, model=model, output=out):
         *inputs, options = arguments if isinstance(arguments[-1], list) else (*arguments, [])
         return run("annotate", model, *inputs, output, "--workers=1", "--shard-size=100", *options)
@@ -111,7 +96,10 @@ def test_jsonl_keeps_its_fields_beside_those_of_to_json(annotate, model, save, o
     assert annotate(save("a.jsonl", jsonl([*RECORDS, *odd])), ["-f", "jsonl"]).status == 0
     *usual, empty, last = records(out)
     nlp = spacy.load(model)
-    assert usual == [record | nlp(record["text"]).to_json() for record in RECORDS]
+    assert usual == [
+        record | {"file": "a.jsonl", "record": number} | nlp(record["text"]).to_json()
+        for number, record in enumerate(RECORDS, 1)
+    ]
     assert (empty["id"], empty["tokens"]) == (2**70, [])
     assert (last["input_tokens"], last["note"]) == (7, "\ud800")
     assert Doc(nlp.vocab).from_json(last).text == " a\u2028b "
@@ -129,7 +117,8 @@ def test_fields_go_into_comments_and_user_data(annotate, save, out):
     shutil.rmtree(out)
     annotate(path, ["--text-field=body", "-f", "spacy"])
     (doc,) = saved_docs(out)
-    assert (doc.text, doc.user_data) == ("Cafe\u0301 shut.", {"id": "r\n1", "text": 3})
+    assert doc.text == "Cafe\u0301 shut."
+    assert doc.user_data == {"id": "r\n1", "text": 3, "file": "a.json", "record": 1}
     assert doc[1].head == doc[0]
 
 
@@ -156,7 +145,7 @@ def test_files_as_people_save_them(annotate, save, out, clean):
     for number, copy in enumerate(copies):
         output = out.with_name(f"输出 {number}")
         assert annotate(save(f"副本 [{number}]", copy), output=output).status == 0
-        assert joined(output) == joined(out)
+        assert joined(output) == joined(out).replace("file = clean", f"file = 副本 [{number}]")
 
 
 def test_texts_may_be_longer_than_spacy_allows(annotate, tree_model, save, out, monkeypatch):
@@ -164,7 +153,7 @@ def test_texts_may_be_longer_than_spacy_allows(annotate, tree_model, save, out, 
     annotate(save("a.jsonl", jsonl([{"text": long}])), ["-f", "jsonl"], model=tree_model)
     assert records(out)[0]["tokens"][-1]["end"] == len(long)
     shutil.rmtree(out)
-    monkeypatch.setattr(text, "LONGEST_PASSAGE", 100)
+    monkeypatch.setattr("spacy_beam.corpus.records.LONGEST_PASSAGE", 100)
     annotate(save("a.txt", "The tide rose.\n" * 50))
     assert len(list(out.glob("part-*"))) > 3
     assert (joined(out).count("# text = The tide rose.\n"), joined(out).count("newpar")) == (50, 1)
@@ -196,7 +185,7 @@ def test_a_bad_record_is_rejected_alone_with_its_place(annotate, save, out):
     save("b.conllu", f"{row}\n# a\n\n# b\n1\tshort\n\n{row}")
     save("c.txt", b"Fine.\n\xff\nFine.")
     save("d.txt.gz", gzip.compress(b"Cut off.")[:-9])
-    save("e.txt", "(S (NP (NN Trees)) (VP (VBP grow)))")
+    save("e.txt", "(S (NP (NN Trees)) (VP (VBP grow))")
     for _ in range(2):  # A rerun has the same to report.
         status, _, messages = annotate(top)
         assert status == 3 and "12 rejected" in messages and str(out / "rejects.log") in messages
@@ -213,7 +202,7 @@ def test_a_bad_record_is_rejected_alone_with_its_place(annotate, save, out):
             "b.conllu:6: this line has 2 columns",
             "c.txt:2: this line is not UTF-8 text.",
             "d.txt.gz:1: this packed file is damaged",
-            "e.txt:1: this file is in the format brackets.",
+            "e.txt:1: the tree that starts here is never closed.",
         ]
         assert [line[: len(s)] for line, s in zip(rejects, starts, strict=True)] == starts
     assert joined(out).count("1\tFine") == 7 + 2 + 2

@@ -34,7 +34,7 @@ def test_raw_text_is_cut_by_the_tokenizer_of_its_language(run):
 
 
 def test_an_unknown_extension_lists_the_formats(run, gold, tmp_path):
-    assert "one of: conllu, spacy" in run("convert", gold, "-o", tmp_path / "out.xyz").err
+    assert "one of: conllu, conllx, spacy" in run("convert", gold, "-o", tmp_path / "out.xyz").err
 
 
 def test_trees_become_dependencies_by_the_rules_that_are_named(run, tmp_path):
@@ -53,9 +53,7 @@ def test_trees_survive_a_spacy_file_and_can_be_drawn(run, tmp_path):
     run("convert", "-o", tmp_path / "trees.spacy", stdin=READS)
     assert run("convert", tmp_path / "trees.spacy", "-f", "brackets").out == f"{READS}\n"
     assert run("convert", "-f", "svg", stdin=READS).out.startswith("<svg")
-    assert (
-        "<stdin>:1: this sentence has no phrase" in run("convert", "-f", "html", stdin=FRENCH).err
-    )
+    assert "<stdin>:1: this sentence has no phrase" in run("convert", "-f", "svg", stdin=FRENCH).err
 
 
 @pytest.mark.parametrize(("name", "text"), [("words", SEGMENTED), ("tagged", TAGGED)], ids=range(2))

@@ -75,7 +75,7 @@ def test_a_line_may_be_longer_than_spacy_allows(run, model):
 
 
 def test_sentences_come_out_before_the_input_ends(model, monkeypatch):
-    monkeypatch.setattr(analysis, "_BATCH_TOKENS", 10)
+    monkeypatch.setattr(analysis, "_BATCH_CHARACTERS", 50)
     waiting = iter(read(ENGLISH) * 50)
     next(analysis.analyse_words(spacy.load(model), waiting))
     assert len(list(waiting)) == 97
@@ -139,3 +139,43 @@ def test_words_and_tags_can_be_plain_text(run, model):
 def test_a_parser_whose_work_is_not_written_is_not_loaded(pipeline, arcs, trees, idle):
     factories = {name: f"beam_{name}" for name in pipeline.split()}
     assert models._idle(factories, arcs, trees) == idle
+
+
+@pytest.mark.parametrize(
+    ("text", "is_hinted"),
+    [
+        ("great phone\nbattery died after a week\nwould buy again", True),
+        ("Good\nThe box came crushed and wet\nFine. No complaints\nMeh\nNever again!", True),
+        (
+            "The ferry left at dawn and the\nharbour was empty by the time we\n"
+            "woke. Nobody had told us that it\nwould.",
+            False,
+        ),
+        ("Bring:\n- bread\n- water\n- a map", False),
+    ],
+)
+def test_lines_without_full_stops_get_a_hint(run, model, loaded, text, is_hinted):
+    assert ("pass -i lines" in run("parse", model, stdin=text).err) == is_hinted
+    assert run("parse", model, "-i", "text", stdin=text).err == ""
+
+
+@pytest.mark.parametrize(
+    ("name", "start"),
+    [("a.csv", '\ufeff"file","'), ("a.tsv", '\ufeff"file"\t'), ("a.JSON", "[\n{"), ("a.jsonl", "{")]
+    + [("a.html", "<!DOCTYPE"), ("a.seg", "Go"), ("a.txt", "# newpar"), ("a.parsed", "# newpar")],
+)
+def test_the_output_is_what_its_name_says(run, model, loaded, tmp_path, name, start):
+    assert run("parse", model, "-o", tmp_path / name, stdin="Go home.").status == 0
+    assert (tmp_path / name).read_text(encoding="utf-8").startswith(start)
+
+
+def test_an_output_that_would_not_open_is_refused(run, model, tmp_path):
+    assert "Pass --format" in run("parse", model, "-o", tmp_path / "a.xlsx", stdin="Go.").err
+
+
+def test_displacy_draws_the_arcs_and_text_stays_text(run):
+    marked = table("1 <script> _ _ <b> _ 2 <i>\n2 Go _ VERB _ _ 0 root")
+    for name in "html", "displacy":
+        page = run("convert", "-f", name, stdin=marked).out
+        assert page.count('class="displacy-arc"') == 1
+        assert not any(tag in page for tag in ("<script>", "<b>", "<i>")) and "&lt;i&gt;" in page

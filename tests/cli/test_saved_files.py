@@ -16,7 +16,7 @@ from treebank_samples import ENGLISH, FRENCH, read, repeatable, source, table, w
 
 import spacy_beam
 from spacy_beam.cli.analysis import analyse_text
-from spacy_beam.corpus.text import read_paragraphs
+from spacy_beam.corpus.text import passages
 from spacy_beam.corpus.word_lists import read_lexicon, read_variants
 from spacy_beam.files import Input
 from spacy_beam.trees import load_rules
@@ -183,7 +183,7 @@ def test_typography_changes_nothing_in_the_bundled_english(english):
     )
 )
 def test_any_text_is_parsed_into_valid_conllu(english, text):
-    output = written(analyse_text(english, read_paragraphs(source(text))))
+    output = written(analyse_text(english, passages(source(text).composed_lines())))
     assert unicodedata.is_normalized("NFC", output)
     assert output.splitlines() == output.split("\n")[:-1]
     for sentence in read(output):

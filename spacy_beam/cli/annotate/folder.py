@@ -3,19 +3,21 @@
 import json
 import os
 import posixpath
+import re
 from collections.abc import Iterable
 from contextlib import suppress
 from typing import Any
 from uuid import uuid4
 
 from ...errors import InputError
-from .locations import Location
-from .records import Result
+from ...files.remote import Location, reaching
+from .shards import Result
 
 _JOB, _REJECTS, _FINISHED = ".job.json", "rejects.log", "_SUCCESS"
 # Holds drafts, and each shard's own rejects.
 _WORK = ".work"
 _DRAFT = ".draft"
+_OBJECT_STORES = ("s3", "gs", "gcs", "abfs", "az", "oss", "oci")
 _ANEW = "Name a new or empty folder, or delete this one to start anew."
 
 
@@ -28,9 +30,10 @@ class Folder:
         self._system = location.system
         self._format = format
         self._work = location / _WORK
-        if self._system.isfile(location.path):
-            raise InputError(f"{location}: this is a file. Name a folder for the shards.")
-        self._present = set(self._list(location))
+        self.first_reject = ""
+        with reaching(str(location)):
+            _check_place(location)
+            self._present = set(self._list(location))
         self._job: dict[str, Any] = {}
         if _JOB in self._present:
             with suppress(ValueError, TypeError):
@@ -79,6 +82,7 @@ class Folder:
             nonlocal count
             for name in logs:
                 data = self._system.cat_file((self._work / name).path)
+                self.first_reject = self.first_reject or data.partition(b"\n")[0].decode()
                 count += data.count(b"\n")
                 yield data
 
@@ -95,8 +99,9 @@ class Folder:
     def _list(self, folder: Location) -> list[str]:
         self._system.invalidate_cache(folder.path)
         with suppress(FileNotFoundError):
-            paths = self._system.ls(folder.path, detail=False)
-            return [posixpath.basename(path.rstrip("/")) for path in paths]
+            paths = [path.rstrip("/") for path in self._system.ls(folder.path, detail=False)]
+            # An object store lists the folder's own marker among its contents.
+            return [posixpath.basename(path) for path in paths if path != folder.path]
         return []
 
     def _write(self, target: Location, parts: Iterable[bytes]) -> None:
@@ -108,6 +113,16 @@ class Folder:
                 stream.flush()
                 os.fsync(stream.fileno())
         self._system.mv(draft.path, target.path)
+
+
+def _check_place(location: Location) -> None:
+    """To make a folder in a bucket that is not there, fsspec would make the bucket."""
+    system = location.system
+    bucket = location._replace(path=re.sub(r"(?<=[^/])/.*", "", location.path))
+    if location.speaks(*_OBJECT_STORES) and not system.exists(bucket.path):
+        raise InputError(f"{bucket}: there is no such bucket. Check its name, or make it first.")
+    if system.isfile(location.path) and not system.isdir(location.path):
+        raise InputError(f"{location}: this is a file. Name a folder for the shards.")
 
 
 def _contrast(key: str, old: Any, new: Any) -> str:

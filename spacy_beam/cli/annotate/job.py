@@ -16,12 +16,14 @@ from typing import Any
 from uuid import uuid4
 
 from ... import bundled
+from ...corpus.treebank import Reader
 from ...errors import WeightsError
-from ...files import encodings
-from . import cutting, locations, pools
+from ...files import short_names
+from ...files.remote import Location
+from . import pools
 from .folder import Folder
 from .progress import Progress
-from .records import INPUT_FORMATS, Recipe, Result, Shard
+from .shards import Recipe, Result, Shard, Snapshot, cut
 
 # The options that shape the shards, and so must be the same in a rerun.
 _SHAPING = ("format", "input_format", "encoding", "text_field", "no_trees", "beam_width")
@@ -30,19 +32,25 @@ _SHARDS_PER_WORKER = 2
 
 
 def run(options: Namespace) -> Progress:
-    if options.encoding:
-        encodings.check(options.encoding)
-    folder = Folder(locations.Location.of(options.output), options.format)
+    reader = Reader(
+        options.input_format,
+        options.encoding,
+        annotated=False,
+        text_field=options.text_field,
+        lenient=True,
+    )
+    folder = Folder(Location.of(options.output), options.format)
     job: dict[str, Any] = {
         f"--{name.replace('_', '-')}": getattr(options, name) for name in (*_SHAPING, "shard_size")
     }
     folder.check(job)
-    files = locations.find(options.inputs, _extensions(options.input_format), folder.location)
+    found = reader.locate(options.inputs, output=str(folder.location))
+    files = list(map(Snapshot, {file.full_path: file for file in found}.values()))
     # In order, which decides the shards as much as the contents do.
-    job["input"] = {file.source.name: f"{i}:{file.digest}" for i, file in enumerate(files)}
+    job["input"] = {n: f"{i}:{files[i].digest}" for i, n in enumerate(short_names(files))}
     folder.check(job)
 
-    shards = cutting.shards(files, options.input_format, options.encoding, options.shard_size)
+    shards = cut(reader, files, options.shard_size)
     if options.scheduler:
         place = pools.cluster(options.scheduler)
     else:  # No more workers than shards.
@@ -69,11 +77,8 @@ def run(options: Namespace) -> Progress:
     print(f"{folder.location}: {progress.summary()}.", file=sys.stderr)
     if progress.rejects:
         print(f"The rejected records are listed in {folder.rejects}.", file=sys.stderr)
+        print(f"The first: {folder.first_reject}", file=sys.stderr)
     return progress
-
-
-def _extensions(name: str | None) -> list[str]:
-    return list(INPUT_FORMATS[name] if name else dict.fromkeys(chain(*INPUT_FORMATS.values())))
 
 
 def _recipe(options: Namespace) -> Recipe:
@@ -81,7 +86,7 @@ def _recipe(options: Namespace) -> Recipe:
     if model not in bundled.names() and Path(model).is_dir():
         model = str(Path(model).resolve())  # A cluster's workers start in other folders.
     trees = options.format != "conllu" and not options.no_trees
-    return Recipe(uuid4().hex, model, options.beam_width, trees, options.text_field, options.format)
+    return Recipe(uuid4().hex, model, options.beam_width, trees, options.format)
 
 
 def _missing(shards: Iterator[Shard], folder: Folder, progress: Progress) -> Iterator[Shard]:

@@ -4,7 +4,7 @@ import sys
 import time
 from datetime import timedelta
 
-from .records import Result, Shard
+from .shards import Result, Shard
 
 _SECONDS_BETWEEN_LOG_LINES = 10
 
