@@ -141,9 +141,15 @@ def cost(parse: ArcEager, state: Array, move: int) -> int:
     return strands_child + (head != UNKNOWN and head != top)
 
 
+@kernel
+def transition_groups(scorer: Scorer) -> int:
+    """How many template groups weigh moves. The last five are `graph_model`'s and `labelled`'s."""
+    return len(scorer.plan.groups) - 5
+
+
 @expand.register(ArcEager)
 def _expand(parse: ArcEager, scorer: Scorer, state: Array, options: Array) -> int:
-    score_groups(scorer, 0, len(scorer.plan.groups), state, MOVES)
+    score_groups(scorer, 0, transition_groups(scorer), state, MOVES)
     count = 0
     for move in range(MOVES):
         if is_legal(state, move):
@@ -155,7 +161,7 @@ def _expand(parse: ArcEager, scorer: Scorer, state: Array, options: Array) -> in
 def _credit(
     parse: ArcEager, scorer: Scorer, update: SparseUpdate, state: Array, move: int, delta: int
 ) -> None:
-    note_groups(update, scorer, 0, len(scorer.plan.groups), state, move, MOVES, delta)
+    note_groups(update, scorer, 0, transition_groups(scorer), state, move, MOVES, delta)
 
 
 def read_heads(moves: Array, words: int) -> Array:

@@ -15,13 +15,17 @@ from ...engine.jit.compiler import Array
 from ...engine.learning import perceptron
 from ...engine.model import NO_SCORE, LinearModel, Problem
 from ...engine.settings import MAX_SEARCH_BYTES, Settings
+from ...engine.weights.storage import Record
 from ...errors import InputError, SettingError
 from ..lexical.labels import UNKNOWN
-from . import arc_eager, relations, templates
+from . import arc_eager, graph_model, labelled, templates
+from .labelled import Relations
+from .relations import NOTATION as ARC_LABELS
 
 if TYPE_CHECKING:
     from .constraints import Constraints
 
+_ONE_RELATION = Relations()
 _BYTES_PER_HEAD = 32  # Its two moves and itself, with their copies.
 
 
@@ -36,7 +40,7 @@ class Algorithm:
     """The combined parser of Zhang and Clark 2011, and what the others may do differently."""
 
     NOTATION = templates.NOTATION
-    LABELLING = relations.NOTATION
+    LABELLING = ARC_LABELS
     SETTINGS = Settings(
         beam_width=8, gap=350, margin=80, dropout=0.1, admission=0.5, max_weights=750_000
     )
@@ -50,6 +54,14 @@ class Algorithm:
         """Its variants, as far as they shape the weights."""
         return {}
 
+    def save(self) -> dict[str, Any]:
+        """What is stored beside the weights, for `restored`."""
+        return {}
+
+    def restored(self, record: Record) -> Algorithm:
+        """The algorithm as it ran when the parser in `record` was saved."""
+        return self
+
     def resolve(self, setting: str | Sequence[str]) -> list[str]:
         return self.NOTATION.resolve(setting)
 
@@ -59,8 +71,14 @@ class Algorithm:
         """The problem of parsing these sentences, whose heads are known in training."""
         return arc_eager.pose(tokens, starts, heads)
 
+    def extend(self, problem: Problem, model: LinearModel, relations: Relations) -> Problem:
+        """The problem with a graph model and labelled moves, if the model's templates need them."""
+        needs = templates.needs(tuple(model.templates))
+        problem = graph_model.pose(problem) if needs.graph_model else problem
+        return labelled.pose(problem, relations) if needs.labelled_moves else problem
+
     def read_heads(self, problem: Problem, moves: Array) -> Array:
-        return arc_eager.read_heads(moves, len(problem.tokens))
+        return arc_eager.read_heads(moves % arc_eager.MOVES, len(problem.tokens))
 
     def search(
         self,
@@ -70,7 +88,9 @@ class Algorithm:
         settings: Settings,
         n_best: int = 1,
         constraints: Constraints | None = None,
+        relations: Relations = _ONE_RELATION,
     ) -> Candidates:
+        """Each sentence's `n_best` trees. tokens: (words, columns); starts: (sentences + 1,)."""
         settings = self._widen(settings, n_best)
         if _BYTES_PER_HEAD * n_best * len(tokens) > MAX_SEARCH_BYTES and n_best > 1:
             raise InputError(
@@ -83,6 +103,7 @@ class Algorithm:
             problem = constrained.pose(tokens, starts, constraints)
         else:
             problem = self.pose(tokens, starts, None, settings)
+        problem = self.extend(problem, model, relations)
         moves, scores = model.decode(problem, settings, min(n_best, settings.beam_width))
         if len(moves) == 1:
             return Candidates(self.read_heads(problem, moves[0])[None], scores)
@@ -98,19 +119,28 @@ class Algorithm:
         heads: Array,
         settings: Settings,
         order: Array,
+        relations: Relations = _ONE_RELATION,
     ) -> int:
+        """One pass over the sentences in `order`, given (words,) `heads`. Returns the loss."""
         settings = self._widen(settings)
         if (heads == UNKNOWN).any():
             problem = _pose_partial(tokens, starts, heads)
         else:
             problem = self.pose(tokens, starts, heads, settings)
+        problem = self.extend(problem, model, relations)
         return model.learn(problem, settings, order, type(self).LEARNER)
 
     def complete(
-        self, model: LinearModel, tokens: Array, starts: Array, heads: Array, settings: Settings
+        self,
+        model: LinearModel,
+        tokens: Array,
+        starts: Array,
+        heads: Array,
+        settings: Settings,
+        relations: Relations = _ONE_RELATION,
     ) -> Array:
         """Whole trees in place of partial ones, by the weights that training has reached."""
-        problem = _pose_partial(tokens, starts, heads)
+        problem = self.extend(_pose_partial(tokens, starts, heads), model, relations)
         moves = model.decode(problem, self._widen(settings), latest=True).moves[0]
         return self.read_heads(problem, moves)
 

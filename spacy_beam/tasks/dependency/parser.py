@@ -14,11 +14,23 @@ from ...engine.jit.compiler import Array
 from ...engine.model import NO_SCORE, LinearModel
 from ...engine.settings import Settings
 from ...engine.weights.storage import Record, pack_array
-from ..lexical.attributes import COLUMNS, TAG, Lookup, Words, hide_words, token_matrix
+from ..lexical.attributes import (
+    COLUMNS,
+    HIDDEN,
+    TAG,
+    WORD,
+    Lookup,
+    Words,
+    hide_words,
+    spell,
+    token_matrix,
+)
 from ..lexical.labels import UNKNOWN, Labels
 from ..sequence.labelling import Items, Labeller
 from . import projective, relations
 from .combined import Algorithm, Candidates
+from .labelled import Relations
+from .templates import LEMMA, needs
 
 if TYPE_CHECKING:
     from .constraints import Constraints
@@ -90,19 +102,24 @@ class DependencyParser:
         return self.model.templates
 
     @property
+    def reads_lemmas(self) -> bool:
+        """If so, its words should come from `with_lemmas`."""
+        return needs(tuple(self.templates)).lemmas
+
+    @property
     def names(self) -> list[str]:
         """The relations that it can give, with that of the root last."""
         return [*self.labeller.labels.values[0], ROOT]
 
     def predict(self, words: Words, grammar: Array, settings: Settings) -> Trees:
         tokens = self._tokens(words, grammar)
-        heads = self.algorithm.search(self.model, tokens, words.starts, settings).heads[0]
+        heads = self._search(tokens, words.starts, settings).heads[0]
         return self._label(tokens, words.starts, heads, settings)
 
     def n_best(self, words: Words, grammar: Array, settings: Settings, count: int) -> Candidates:
         """Up to `count` trees a sentence, as the search left them: no labels, no arcs lowered."""
         tokens = self._tokens(words, grammar)
-        return self.algorithm.search(self.model, tokens, words.starts, settings, count)
+        return self._search(tokens, words.starts, settings, count)
 
     def rank(
         self,
@@ -114,8 +131,7 @@ class DependencyParser:
     ) -> Ranking:
         """Up to `settings.n_best` different labelled trees a sentence."""
         tokens, starts = self._tokens(words, grammar), words.starts
-        search = self.algorithm.search
-        found, scores = search(self.model, tokens, starts, settings, settings.n_best, constraints)
+        found, scores = self._search(tokens, starts, settings, settings.n_best, constraints)
         found = found[: (scores != NO_SCORE).sum(axis=0).max(initial=1)]
         trees = [self._label(tokens, starts, row.copy(), settings, constraints) for row in found]
         scores = _without_repeats(trees, starts, scores[: len(found)])
@@ -134,7 +150,7 @@ class DependencyParser:
         from .confidence import fit
 
         tokens, starts = self._tokens(words, grammar), words.starts
-        found = self.algorithm.search(self.model, tokens, starts, settings).heads[0]
+        found = self._search(tokens, starts, settings).heads[0]
         heads = self._label(tokens, starts, found.copy(), settings).heads
         rows = self._evidence(tokens, starts, settings, None, found, heads)
         counts = (gold.heads != UNKNOWN) & np.repeat(words.lengths > 1, words.lengths)
@@ -151,16 +167,22 @@ class DependencyParser:
     ) -> int:
         heads, labels = self._projectivise(words, trees)
         tokens = self._tokens(words, grammar)
-        hide_words(tokens, settings.dropout, random)
+        tokens[hide_words(tokens, settings.dropout, random), LEMMA] = HIDDEN
+        fields = self.labeller.labels.fields
+        choice = self._relations(np.where(labels == UNKNOWN, labels, fields[labels, 0]))
         self.calibration, whole = None, heads
         if (heads == UNKNOWN).any():  # The labeller reads the tree around an arc.
-            whole = self.algorithm.complete(self.model, tokens, words.starts, heads, settings)
+            whole = self.algorithm.complete(
+                self.model, tokens, words.starts, heads, settings, choice
+            )
         items, children = self._arcs(tokens, words.starts, whole)
-        known = self.labeller.labels.fields[labels[children]]
+        known = fields[labels[children]]
         known[((labels == UNKNOWN) | (whole != heads))[children]] = UNKNOWN
         self.labeller.learn(items._replace(known=known), relations.SETTINGS, random)
         order = random.permutation(len(words.lengths))
-        return self.algorithm.learn(self.model, tokens, words.starts, heads, settings, order)
+        return self.algorithm.learn(
+            self.model, tokens, words.starts, heads, settings, order, choice
+        )
 
     def save(self) -> dict[str, Any]:
         calibration = self.calibration
@@ -169,12 +191,13 @@ class DependencyParser:
             "model": self.model.save(),
             "relations": self.labeller.save(),
             "clusters": self.clusters.save(),
+            **self.algorithm.save(),
         }
 
     @classmethod
     def load(cls: type[Self], record: Record, algorithm: Algorithm = _COMBINED) -> Self:
         parser = cls(
-            algorithm,
+            algorithm.restored(record),
             LinearModel.load(algorithm.NOTATION, record.record("model")),
             relations.ArcLabeller.load(
                 "relations", algorithm.LABELLING, record.record("relations")
@@ -184,6 +207,21 @@ class DependencyParser:
         if record.has("calibration"):
             parser.calibration = record.array("calibration", np.int32, length=EVIDENCE)
         return parser
+
+    def _search(
+        self,
+        tokens: Array,
+        starts: Array,
+        settings: Settings,
+        n_best: int = 1,
+        constraints: Constraints | None = None,
+    ) -> Candidates:
+        return self.algorithm.search(
+            self.model, tokens, starts, settings, n_best, constraints, self._relations()
+        )
+
+    def _relations(self, known: Array | None = None) -> Relations:
+        return Relations(len(self.labeller.labels.values[0]), known)
 
     def _tokens(self, words: Words, grammar: Array) -> Array:
         tokens = token_matrix(words, self.clusters)
@@ -207,7 +245,7 @@ class DependencyParser:
         from .confidence import RIVALS, evidence
 
         settings = replace(settings, beam_width=RIVALS)
-        rivals = self.algorithm.search(self.model, tokens, starts, settings, RIVALS, constraints)
+        rivals = self._search(tokens, starts, settings, RIVALS, constraints)
         return evidence(rivals, starts, found, heads)
 
     def _projectivise(self, words: Words, trees: Trees) -> tuple[Array, Array]:
@@ -264,6 +302,14 @@ class DependencyParser:
             )
             heads[first:end] = own + first
         return Trees(heads, names, numbers)
+
+
+def with_lemmas(words: Words, lemmas: Sequence[str]) -> Words:
+    """The words with one lemma each. Where that is empty, the word in lower case stands in."""
+    types = words.types[words.ids]
+    is_given = np.fromiter(map(bool, lemmas), bool, len(lemmas))
+    types[:, LEMMA] = np.where(is_given, spell(lemmas)[:, WORD], types[:, WORD])
+    return words._replace(types=types, ids=np.arange(len(types), dtype=words.ids.dtype))
 
 
 def _without_repeats(ranked: list[Trees], starts: Array, scores: Array) -> Array:

@@ -2,11 +2,16 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterator, Mapping
+from functools import lru_cache
+from typing import NamedTuple
 
 from ...engine.templates import Atom, Notation, Template, TemplateGroup
-from ..lexical.attributes import GRAMMAR, SPELLING, word_atoms
+from ..lexical.attributes import AMBIGUITY, GRAMMAR, SPELLING, word_atoms
 from . import arc_eager as slots
+from . import graph_model as arc
+from . import labelled
 
 # Zhang and Clark 2011, table 13, row by row. ST, the top of the stack, is written S0.
 TRANSITION = [
@@ -36,7 +41,11 @@ SIBLINGS = ["Cw Sw", "Ct St", "Cw St", "Ct Sw", "Pt Ct St"]
 GRANDCHILDREN = ["Pt Ct CLCt", "Pt Ct CRCt"]
 ARITY = ["Pt la", "Pt ra", "Pwt la", "Pwt ra"]
 GRAPH = FIRST_ORDER + SIBLINGS + GRANDCHILDREN + ARITY
-GRAPH_DISTANCES = [f"{t} d" for t in FIRST_ORDER] + [f"{t} ds" for t in SIBLINGS]
+# The same as a graph model of its own, in the two parts of Zhang and Clark 2008: MSTParser's
+# templates, alone and with direction and distance; and the additional ones.
+_DISTANCES = [f"{text} dist" for text in FIRST_ORDER] + [f"{text} sdist" for text in SIBLINGS]
+M = [f"arc {text}" for text in FIRST_ORDER + SIBLINGS + _DISTANCES]
+A = [f"arc {text}" for text in GRANDCHILDREN + ARITY]
 
 # After Zhang and Nivre 2011, without the templates that read labels.
 RICH = [
@@ -74,7 +83,8 @@ PHRASES = [
     *("S0p N0p N0Ew", "S0p S0Ew N0p", "S1p S0p S0LCp N0p N0LCp"),
 ]
 
-ATTRIBUTES = {**SPELLING, **GRAMMAR}
+LEMMA = AMBIGUITY  # Only taggers read that column, so parsers keep lemmas in it.
+ATTRIBUTES = {**SPELLING, **GRAMMAR, "lem": LEMMA}
 _WORDS = {
     "S0": (slots.S0, 0),
     "S0-1": (slots.S0, -1),
@@ -100,30 +110,48 @@ _NUMBERS = {
     "S0la": slots.S0_LEFTS,
     "S0ra": slots.S0_RIGHTS,
     "N0la": slots.N0_LEFTS,
+    "S0rel": labelled.S0_REL,
+    "S0LCrel": labelled.S0LC_REL,
+    "S0RCrel": labelled.S0RC_REL,
+    "N0LCrel": labelled.N0LC_REL,
+    "label": labelled.LABEL,
 }
 
-# A graph template fires in the state that completes its subgraph. These say what its words and
-# numbers are there. Weights are kept for each move, so an arc's direction is always part of it.
+# What the graph atoms of a template with `arc` read: the arc that `graph_model` weighs.
+_ARC_WORDS = {
+    **{f"P{side}": (arc.PARENT, offset) for side, offset in (("", 0), ("L", -1), ("R", 1))},
+    **{f"C{side}": (arc.CHILD, offset) for side, offset in (("", 0), ("L", -1), ("R", 1))},
+    "B": (arc.BETWEEN, 0),
+    "S": (arc.SIBLING, 0),
+    "CLC": (arc.LEFTMOST, 0),
+    "CRC": (arc.RIGHTMOST, 0),
+}
+_ARC_NUMBERS = {"dir": arc.DIRECTION, "dist": arc.DISTANCE, "sdist": arc.GAP}
+_ARC_NUMBERS |= {"la": arc.LEFTS, "ra": arc.RIGHTS}
+
+# Any other graph template weighs all four moves, in each state that could complete its subgraph.
+# These say what its words and numbers are there.
 _LEFT_ARC = {"P": "N0", "PL": "N-1", "PR": "N1", "C": "S0", "CL": "S0-1", "CR": "S0+1", "B": "B"}
 _LEFT_ARC |= {"S": "N0LC", "CLC": "S0LC", "CRC": "S0RC", "d": "d", "ds": "dl", "la": "N0la"}
 _RIGHT_ARC = {"P": "S0", "PL": "S0-1", "PR": "S0+1", "C": "N0", "CL": "N-1", "CR": "N1", "B": "B"}
 _RIGHT_ARC |= {"S": "S0RC", "CLC": "N0LC", "d": "d", "ds": "dr", "ra": "S0ra"}
 _REDUCE = {"P": "S0P", "C": "S0", "CRC": "S0RC"}
-_GRAPH_WORDS = ("P", "PL", "PR", "C", "CL", "CR", "S", "CLC", "CRC")
 _ABSTRACT = -1  # The slot of an atom that a state does not hold as such.
 
 
-def _atoms() -> dict[str, Template]:
-    atoms: dict[str, Template] = {}
-    words = {**_WORDS, **dict.fromkeys(_GRAPH_WORDS, (_ABSTRACT, 0))}
+def _atoms(words: Mapping[str, tuple[int, int]], numbers: Mapping[str, int]) -> dict[str, Template]:
+    atoms: dict[str, Template] = {name: (Atom(name, slot),) for name, slot in numbers.items()}
     for name, (slot, offset) in words.items():
         atoms |= word_atoms(name, slot, offset, ATTRIBUTES)
-    for name, slot in {**_NUMBERS, **dict.fromkeys(("ds", "la", "ra"), _ABSTRACT)}.items():
-        atoms[name] = (Atom(name, slot),)
-    return atoms | {f"ST{name[2:]}": atoms[name] for name in atoms if name.startswith("S0")}
+    return atoms
 
 
-_ATOMS = _atoms()
+_ATOMS = _atoms(
+    dict.fromkeys(_ARC_WORDS, (_ABSTRACT, 0)) | _WORDS,
+    dict.fromkeys([*_ARC_NUMBERS, "ds", "arc"], _ABSTRACT) | _NUMBERS,
+)
+_ATOMS |= {f"ST{name[2:]}": atom for name, atom in _ATOMS.items() if name.startswith("S0")}
+_OF_ARC = {name: atoms[0] for name, atoms in _atoms(_ARC_WORDS, _ARC_NUMBERS).items()}
 
 
 def _spellings(roles: Mapping[str, str]) -> dict[str, Atom]:
@@ -146,16 +174,35 @@ def _in_state(template: Template) -> Iterator[Template]:
     if not is_graph(template):
         yield template
         return
+    names = [atom.name for atom in template if atom.name != "arc"]
     # Only a rightmost grandchild has to wait for REDUCE.
-    waits = any(atom.name.startswith("CRC") for atom in template)
-    for role in _ROLES[: 3 if waits else 2]:
-        if all(atom.name in role for atom in template):
-            yield tuple(role[atom.name] for atom in template)
+    waits = any(name.startswith("CRC") for name in names)
+    for role in [_OF_ARC] if len(names) < len(template) else _ROLES[: 3 if waits else 2]:
+        if all(name in role for name in names):
+            yield tuple(role[name] for name in names)
+
+
+class Needs(NamedTuple):
+    """What some templates ask for, beyond plain moves over tagged words."""
+
+    graph_model: bool
+    labelled_moves: bool
+    lemmas: bool
+
+
+@lru_cache(16)
+def needs(texts: tuple[str, ...]) -> Needs:
+    """Of the templates of any dependency parser."""
+    return Needs(
+        *(any(map(re.compile(atom).search, texts)) for atom in ("arc", "rel|label", "lem"))
+    )
 
 
 _TOP = range(slots.S0, slots.BELOW)
 _FRONT = range(slots.N0, slots.N0_EDGE + 1)
 _PAIR = (slots.S0, slots.N0, slots.DISTANCE)
+STATE = (*range(slots.HEADLESS), *range(labelled.S0_REL, labelled.LABEL))
+_ARC = range(arc.PARENT, arc.BETWEEN)
 
 NOTATION = Notation(
     _ATOMS,
@@ -168,19 +215,24 @@ NOTATION = Notation(
         ),
         TemplateGroup(_FRONT, shared=True),
         TemplateGroup([*_PAIR, *_FRONT, slots.LEFT_GAP], shared=True),
-        TemplateGroup(
-            range(slots.HEADLESS), shared=True
-        ),  # Many states differ only in finished phrases.
+        TemplateGroup(STATE, shared=True),  # Many states differ only in finished phrases.
+        # The graph model's.
+        TemplateGroup(_ARC, shared=True),
+        TemplateGroup([*_ARC, arc.BETWEEN], shared=True, sweep=(arc.BETWEEN, slots.S0, slots.N0)),
+        TemplateGroup([*_ARC, *range(arc.SIBLING, arc.RIGHTMOST)], shared=True),
+        TemplateGroup([*_ARC, arc.LEFTMOST, arc.RIGHTMOST], shared=True),
+        # The one that weighs the relations of labelled moves.
+        TemplateGroup([*STATE, labelled.LABEL]),
     ],
     sets={
         "default": TRANSITION + GRAPH + RICH + CLUSTERS + MORPHOLOGY + CONTEXTS + PHRASES,
-        "paper": TRANSITION + GRAPH + GRAPH_DISTANCES,
-        # Its three parts, as Zhang and Clark 2008 name them: transition, MSTParser's, additional.
+        "paper": TRANSITION + M + A,
         "T": TRANSITION,
-        "M": FIRST_ORDER + SIBLINGS + GRAPH_DISTANCES,
-        "A": GRANDCHILDREN + ARITY,
+        "M": M,
+        "A": A,
     },
     guide="An atom is a word and an attribute, such as S0w, N1t or S0LCp, or a number such as d. "
-    "Graph atoms (Pt, Cw, St) and those of the stack and queue cannot share a template.",
+    "Graph atoms (Pt, Cw, St) and those of the stack and queue cannot share a template. "
+    "dir, dist and sdist need `arc` in theirs.",
     rewrite=_in_state,
 )

@@ -21,7 +21,7 @@ ALGORITHMS = {
     "papm": (".chains", "Papm"),
     "lookahead": (".lookahead", "Lookahead"),
 }
-VARIANTS = ("decoder", "order", "guide", "base", "depth", "wait_left")
+VARIANTS = ("decoder", "order", "guide", "base", "depth", "wait_left", "policy")
 
 
 def choose(name: str, **variants: Any) -> Algorithm:

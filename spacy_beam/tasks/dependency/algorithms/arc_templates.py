@@ -1,8 +1,10 @@
-"""The default templates of the parsers that have graph features alone.
+"""The templates of the parsers that have graph features alone.
 
-They are table 14 of Zhang and Clark 2011, and what the combined parser gets from its stack and
-queue: coarse tags, morphology, clusters, and the function words of a phrase.
+The defaults are table 14 of Zhang and Clark 2011, and what the combined parser gets from its
+stack and queue: coarse tags, morphology, clusters, and the function words of a phrase.
 """
+
+from itertools import combinations
 
 from .. import templates
 
@@ -23,4 +25,27 @@ PHRASES = [
     *("Pt Ct CLCw", "Pw Cp CLCw", "Pw Cw CLCw", "Pc Cp CLCw", "Pp Cc CLCw", "Pp Cp CLCw d"),
     *("Pp Cp Sp CLCp", "Pp Cp Sp CLCw", "Pp Cp CRCw", "Pp Cp CLCp CRCp", "Ct CLCt CRCt"),
     *("Pt Ct la", "Pt Ct ra", "Pp Cp Sp ds", "Pp Cp Sw", "Pp Cw Sp"),
+]
+
+
+def _backed_off(text: str, least: int) -> list[str]:
+    """A template, and each choice of at least `least` of its atoms."""
+    atoms = text.split()
+    sizes = range(len(atoms), least - 1, -1)
+    return [" ".join(chosen) for size in sizes for chosen in combinations(atoms, size)]
+
+
+# McDonald and Nivre 2011, table 3. A word's morphology is read whole (m), and as agreement (g).
+_HEAD_MODIFIER = [f"P{each} Pt C{each} Ct" for each in ("w", "pre3", "suf3", "m", "g")]
+_CONTEXTS = [f"{p}X PX {c}X CX" for p in ("PL", "PR") for c in ("CL", "CR")]
+_CONTEXTS = ["PX BX CX", *(text for whole in _CONTEXTS for text in _backed_off(whole, 3))]
+_UNLABELLED_ARC = [
+    *(text for whole in _HEAD_MODIFIER for text in _backed_off(whole, 1)),
+    *(text.replace("X", tag) for tag in "tp" for text in _CONTEXTS),
+]
+MSTPARSER = [
+    *_UNLABELLED_ARC,
+    *(f"{text} d" for text in _UNLABELLED_ARC),
+    *templates.SIBLINGS,
+    *(f"{text} ds" for text in templates.SIBLINGS),
 ]

@@ -7,10 +7,11 @@ each move. The phrase model compares them after each arc, however many shifts le
 from __future__ import annotations
 
 from dataclasses import replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from ....checks import check_choice
 from ....engine.features import Scorer
 from ....engine.jit.compiler import Array
 from ....engine.learning.local import NAT, learn_locally
@@ -18,10 +19,10 @@ from ....engine.model import Problem
 from ....engine.search import Sentences, advance, begin, expand, offer
 from ....engine.settings import Settings
 from ..combined import Algorithm
-from . import step_back
+from . import yamada
 from .greedy import Greedy
-from .step_back import IMPOSSIBLE, LEFT, MOVES, ODDS, RIGHT, SHIFT, SLOTS, StepBack
-from .step_back_templates import NOTATION
+from .yamada import IMPOSSIBLE, LEFT, MOVES, ODDS, POLICIES, RIGHT, SHIFT, Yamada
+from .yamada_templates import NOTATION
 
 # The model comes to fit its training data, and is then far too sure of itself on new text. This
 # corrects it, as Platt scaling does for the paper's SVMs. It was chosen on Hungarian dev data.
@@ -33,7 +34,7 @@ _HOPELESS = 8 * NAT  # No more shifts are tried once they are this far behind a 
 class ActionPhrases(NamedTuple):
     """A move is `shifts * MOVES + arc`."""
 
-    parse: StepBack
+    parse: Yamada
 
 
 @begin.register(ActionPhrases)
@@ -43,29 +44,27 @@ def _begin(task: ActionPhrases, state: Array, sentence: int) -> None:
 
 @advance.register(ActionPhrases)
 def _advance(task: ActionPhrases, states: Array, parent: int, move: int, item: int) -> None:
-    for _ in range(move // MOVES):
-        step_back.shift(states[item], SHIFT, parent)
-    step_back.attach(states, move % MOVES, item)
+    advance(task.parse, states, parent, move, item)
 
 
 @expand.register(ActionPhrases)
 def _expand(task: ActionPhrases, scorer: Scorer, state: Array, options: Array) -> int:
-    ahead = state[SLOTS:]  # A second copy, to try shifts on.
-    for slot in range(SLOTS):
+    ahead = state[task.parse.slots :]  # A second copy, to try shifts on.
+    for slot in range(task.parse.slots):
         ahead[slot] = state[slot]
     count, shifted, best = 0, 0, IMPOSSIBLE
     for shifts in range(_MAX_SHIFTS):
-        step_back.judge(task.parse, scorer, ahead)
+        yamada.judge(task.parse, scorer, ahead)
         for arc in (LEFT, RIGHT):
             if ahead[ODDS + arc] != IMPOSSIBLE:
                 gain = shifted + ahead[ODDS + arc]
-                signature = step_back.signature(ahead, arc)
+                signature = yamada.signature(task.parse, ahead, arc)
                 count = offer(options, count, shifts * MOVES + arc, gain, 0, 1, signature)
                 best = max(best, gain)
         shifted += ahead[ODDS + SHIFT]
         if shifted < best - _HOPELESS:
             break
-        step_back.shift(ahead, SHIFT, 0)
+        yamada.shift(task.parse, ahead, SHIFT, 0)
     return count
 
 
@@ -76,16 +75,24 @@ class Pacm(Algorithm):
     SETTINGS = replace(Greedy.SETTINGS, beam_width=8)
     LEARNER = learn_locally
     TAKES_CONSTRAINTS = False
-    wait_left = False
+    wait_left, temperature = False, TEMPERATURE
+
+    def __init__(self, policy: str = "step_back") -> None:
+        check_choice("policy", policy, POLICIES)
+        self.policy = POLICIES.index(policy)
+
+    def design(self) -> dict[str, Any]:
+        return {"policy": POLICIES[self.policy] if self.policy else None}
 
     def pose(
         self, tokens: Array, starts: Array, heads: Array | None, settings: Settings
     ) -> Problem:
-        temperature = TEMPERATURE if heads is None else 1.0
-        return step_back.pose(tokens, starts, heads, self.wait_left, temperature)
+        temperature = self.temperature if heads is None else 1.0
+        return yamada.pose(tokens, starts, heads, self.wait_left, temperature, self.policy)
 
     def read_heads(self, problem: Problem, moves: Array) -> Array:
-        return step_back.read_heads(problem, moves)
+        parse = getattr(problem.task, "parse", problem.task)  # Phrases and look-ahead wrap it.
+        return yamada.read_heads(parse, problem.sentences.steps, moves)
 
 
 class Papm(Pacm):
@@ -99,4 +106,4 @@ class Papm(Pacm):
             return chains
         sentences = Sentences(starts, starts - np.arange(len(starts)))
         task = ActionPhrases(chains.task)
-        return Problem(task, tokens, sentences, 2 * SLOTS, 2 * _MAX_SHIFTS, MOVES)
+        return Problem(task, tokens, sentences, 2 * chains.slots, 2 * _MAX_SHIFTS, MOVES)

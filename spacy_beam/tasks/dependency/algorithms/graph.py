@@ -21,13 +21,15 @@ from ....engine.features import Scorer, score_groups
 from ....engine.jit.compiler import Array, entry, kernel, routine
 from ....engine.learning.perceptron import credit
 from ....engine.learning.updates import SparseUpdate, note_groups
-from ....engine.model import Problem
+from ....engine.model import LinearModel, Problem
 from ....engine.search import NO_MOVE, Sentences, advance, begin, expand, offer
 from ....engine.settings import Settings
 from ....errors import SettingError
-from .. import arc_eager, templates
-from ..arc_eager import END, LEFT, MOVES, N0, REDUCE, RIGHT, SHIFT, SLOTS, ArcEager, cost, is_legal
+from .. import arc_eager, graph_model, templates
+from ..arc_eager import END, LEFT, MOVES, N0, REDUCE, RIGHT, SHIFT, ArcEager, cost, is_legal
 from ..combined import Algorithm
+from ..graph_model import SLOTS
+from ..labelled import Relations
 from .arc_templates import ARCS, PHRASES, SIBLINGS
 
 _OPTIONS = 64  # A word looks only so far down the stack, which keeps long sentences linear.
@@ -54,7 +56,7 @@ def _advance(task: Covington, states: Array, parent: int, move: int, item: int) 
 
 @kernel
 def _copy(rows: Array, row: Any, into: int) -> None:
-    for slot in range(SLOTS):
+    for slot in range(arc_eager.SLOTS):
         rows[into, slot] = rows[row, slot]
 
 
@@ -95,7 +97,7 @@ def _groups(scorer: Scorer, move: int) -> tuple[int, int]:
     """REDUCE adds no arc. It shows that a phrase is finished, and is scored by that alone."""
     if move == REDUCE:
         return _FINISHED_PHRASE, _FINISHED_PHRASE + 1
-    return 0, len(scorer.plan.groups)
+    return 0, arc_eager.transition_groups(scorer)
 
 
 @routine
@@ -117,15 +119,19 @@ def _expand(task: Covington, scorer: Scorer, state: Array, options: Array) -> in
         if last == LEFT and is_legal(here, SHIFT):
             count = offer(options, count, 2 * pops, gain, loss + cost(parse, here, SHIFT), 1, 0)
         last = _way_off(here)
+        left_gain = 0
         if is_legal(here, RIGHT):
             total = gain + _weigh(scorer, here, np.int64(RIGHT))
+            left_gain = scorer.sums[LEFT]
+            total += graph_model.gain(scorer, here, np.int64(RIGHT))
             count = offer(
                 options, count, 2 * pops + 1, total, loss + cost(parse, here, RIGHT), 1, 0
             )
         if not is_legal(here, last):
             break
         is_weighed = last == LEFT and is_legal(here, RIGHT)
-        gain += scorer.sums[LEFT] if is_weighed else _weigh(scorer, here, last)
+        gain += left_gain if is_weighed else _weigh(scorer, here, last)
+        gain += graph_model.gain(scorer, here, last)
         loss += cost(parse, here, last)
         row, pops = _pop(parse, rows, row), pops + 1
     if rows[row, N0] == rows[row, END]:  # A last step finishes the phrases that are still open.
@@ -142,6 +148,7 @@ def _credit(
         column = _way_off(rows[row]) if done < pops else RIGHT
         first, end = _groups(scorer, column)
         note_groups(update, scorer, first, end, rows[row], column, MOVES, delta)
+        graph_model.note_gain(scorer, update, rows[row], column, delta)
         if done < pops:
             row = _pop(task.parse, rows, row)
 
@@ -166,7 +173,7 @@ class Graph(Algorithm):
         templates.NOTATION,
         sets={
             "default": ARCS + SIBLINGS + PHRASES,
-            "paper": templates.GRAPH + templates.GRAPH_DISTANCES,
+            "paper": templates.M + templates.A,
             **{name: templates.NOTATION.sets[name] for name in "MA"},
         },
     )
@@ -192,6 +199,9 @@ class Graph(Algorithm):
         items = (int(np.diff(starts).max(initial=0)) + 1) * (settings.beam_width + 1)
         notes = (_SCRATCH + 2 * items) * SLOTS
         return Problem(task, tokens, sentences, _STATE_SLOTS, _OPTIONS, MOVES, notes)
+
+    def extend(self, problem: Problem, model: LinearModel, relations: Relations) -> Problem:
+        return problem  # Its moves consult the graph model themselves.
 
     def read_heads(self, problem: Problem, moves: Array) -> Array:
         stack, heads = np.empty((2, len(problem.tokens)), np.int32)

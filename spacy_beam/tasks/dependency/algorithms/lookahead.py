@@ -7,6 +7,7 @@ and makes only the first of them.
 from __future__ import annotations
 
 import math
+from copy import copy
 from dataclasses import replace
 from typing import Any, NamedTuple
 
@@ -20,36 +21,42 @@ from ....engine.model import Problem
 from ....engine.search import advance, begin, expand, offer
 from ....engine.settings import Settings
 from ....engine.templates import NO_WORD
+from ....engine.weights.storage import Record
 from ....errors import SettingError
-from .chains import Pacm
-from .step_back import END, IMPOSSIBLE, MOVES, N1, ODDS, S0, SLOTS, START, StepBack, judge
+from .chains import TEMPERATURE, Pacm
+from .yamada import IMPOSSIBLE, MOVES, ODDS, S0, SLOTS, STEP_BACK, Yamada, finishes, judge, stride
 
 MAX_DEPTH = 8
 _CERTAIN = 1 << 20
-_STEP, _DOUBT, _STATE_SLOTS = range(SLOTS, SLOTS + 3)  # _DOUBT: of the trial moves that led here.
+# After a state's own slots: its sentence's first row in the path, and its row from there; the depth
+# of the trial moves that led here, and how far short of certain they are in all.
+_FIRST_ROW, _ROW, _DEPTH, _DOUBT, _MORE_SLOTS = range(5)
 
 
 class LookingAhead(NamedTuple):
-    parse: StepBack
-    path: Array  # Two rows a word: each sentence's states so far, and then those being tried.
+    parse: Yamada
+    path: Array  # Each sentence's states so far, if its policy looks back; then those being tried.
+    first_rows: Array  # (sentences,) in `path`.
     depth: int
+    counts_forced: bool  # Whether a shift with no pair in focus uses up depth.
 
 
 @begin.register(LookingAhead)
 def _begin(task: LookingAhead, state: Array, sentence: int) -> None:
     begin(task.parse, state, sentence)
-    state[_STEP] = state[_DOUBT] = 0
+    own = state[task.parse.slots :]
+    own[_FIRST_ROW], own[_ROW], own[_DEPTH], own[_DOUBT] = task.first_rows[sentence], 0, 0, 0
 
 
 @advance.register(LookingAhead)
 def _advance(task: LookingAhead, states: Array, parent: int, move: int, item: int) -> None:
     advance(task.parse, states, parent, move, item)
-    states[item, _STEP] = item  # As the beam has one item a step.
+    states[item, task.parse.slots + _ROW] += task.parse.policy == STEP_BACK
 
 
 @kernel
 def _copy(state: Array, into: Array) -> None:
-    for slot in range(_STATE_SLOTS):
+    for slot in range(len(state)):
         into[slot] = state[slot]
 
 
@@ -70,33 +77,39 @@ def _take_likeliest(state: Array) -> tuple[int, int]:
 @expand.register(LookingAhead)
 def _expand(task: LookingAhead, scorer: Scorer, state: Array, options: Array) -> int:
     """Depth first. Doubt only grows, so a sequence is dropped once it has as much as the best."""
-    path, now = task.path[2 * state[START] :], np.int64(state[_STEP])
+    own = task.parse.slots
+    path, now = task.path[state[own + _FIRST_ROW] :], np.int64(state[own + _ROW])
     _copy(state, path[now])
     judge(task.parse, scorer, path[now])
     step, first, chosen, least = now, 0, 0, (MAX_DEPTH + 1) * _CERTAIN
     while step >= now:
-        move, doubt = _take_likeliest(path[step])
-        doubt += path[step, _DOUBT]
+        here, after = path[step], path[step + 1]
+        move, doubt = _take_likeliest(here)
+        doubt += here[own + _DOUBT]
         if doubt >= least:
             step -= 1
             continue
         first = move if step == now else first
-        after = path[step + 1]
-        _copy(path[step], after)
-        advance(task.parse, path, step, move, step + 1)
-        if step + 1 - now == task.depth or (after[N1] == after[END] and after[S0] == NO_WORD):
+        depth = here[own + _DEPTH] + (task.counts_forced or here[S0] != NO_WORD)
+        if depth in (0, task.depth) or finishes(here, move):  # At 0, the move to make is forced.
             chosen, least = first, doubt
         else:
-            after[_DOUBT], step = doubt, step + 1
+            _copy(here, after)
+            advance(task.parse, path, step, move, step + 1)
+            after[own + _DEPTH], after[own + _DOUBT], step = depth, doubt, step + 1
             judge(task.parse, scorer, after)
-    return offer(options, 0, chosen, 0, 0, 1, 0)
+    return offer(options, 0, chosen, 0, 0, stride(state, chosen), 0)
 
 
 class Lookahead(Pacm):
+    """As in the paper, probabilities are a softmax of the raw scores, and only choices count."""
+
     SETTINGS = replace(Pacm.SETTINGS, beam_width=1)
     HAS_BEAM = False
+    temperature, counts_forced = 1.0, False
 
-    def __init__(self, depth: int = 4, wait_left: bool = True) -> None:
+    def __init__(self, depth: int = 4, wait_left: bool = True, policy: str = "step_back") -> None:
+        super().__init__(policy)
         check_number("depth", depth, 1, MAX_DEPTH)
         if not isinstance(wait_left, bool):
             raise SettingError(f"wait_left is {wait_left!r}. Set it to true or false.")
@@ -104,7 +117,18 @@ class Lookahead(Pacm):
         self.wait_left = wait_left
 
     def design(self) -> dict[str, Any]:
-        return {"wait_left": self.wait_left}
+        return super().design() | {"wait_left": self.wait_left}
+
+    def save(self) -> dict[str, Any]:
+        return {} if self.counts_forced else {"raw_softmax": True}
+
+    def restored(self, record: Record) -> Lookahead:
+        """Weights from the first release keep its search, and so their parses."""
+        if record.has("raw_softmax"):
+            return self
+        older = copy(self)
+        older.temperature, older.counts_forced = TEMPERATURE, True
+        return older
 
     def pose(
         self, tokens: Array, starts: Array, heads: Array | None, settings: Settings
@@ -112,5 +136,8 @@ class Lookahead(Pacm):
         chains = super().pose(tokens, starts, heads, settings)
         if heads is not None:
             return chains
-        path = np.empty((2 * len(tokens), _STATE_SLOTS), np.int32)
-        return chains._replace(task=LookingAhead(chains.task, path, self.depth), slots=_STATE_SLOTS)
+        trials = 2 * (self.depth + 1) * np.arange(len(starts))  # A forced shift may follow each.
+        rows = 2 * starts if self.policy == STEP_BACK else trials
+        path = np.empty((rows[-1], chains.slots + _MORE_SLOTS), np.int32)
+        task = LookingAhead(chains.task, path, rows, self.depth, self.counts_forced)
+        return chains._replace(task=task, slots=path.shape[1])

@@ -7,6 +7,7 @@ So the one perceptron trains it.
 from __future__ import annotations
 
 import math
+import warnings
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple
@@ -31,7 +32,9 @@ from ..combined import Algorithm, Candidates
 from . import arc_templates, guidance
 from .exact import chu_liu_edmonds, climb, eisner, inner_sibling, work_shape
 
-MAX_WORDS = 128  # A longer sentence is parsed in pieces, since time grows with the cube of this.
+MAX_WORDS = (
+    400  # A longer sentence is parsed in pieces: time and memory grow with the cube of this.
+)
 DECODERS = ("chu_liu_edmonds", "eisner", "hill_climbing")
 _CHU_LIU_EDMONDS, _EISNER, _HILL_CLIMBING = range(3)
 _ORDERS = ((1,), (2, 1), (2,))  # That each decoder can handle, its default first.
@@ -216,7 +219,7 @@ def make_notation(
         ],
         sets={
             "default": [*arc_templates.ARCS, *arc_templates.SIBLINGS, *more],
-            "paper": [*templates.NOTATION.sets["M"], *more],
+            "paper": [*arc_templates.MSTPARSER, *more],
         },
         guide="An atom is a word (P, C, S, B, PL, PR, CL, CR) and an attribute, such as Pw or Ct, "
         "or a distance (d, ds). S and ds cannot share a template with B or d.",
@@ -284,6 +287,7 @@ class Mst(Algorithm):
         settings: Settings,
         n_best: int = 1,
         constraints: object = None,
+        relations: object = None,
     ) -> Candidates:
         """The first piece of a long sentence has its root, and those of the others depend on it."""
         pieces = _cut(starts)
@@ -301,9 +305,16 @@ class Mst(Algorithm):
         heads: Array,
         settings: Settings,
         order: Array,
+        relations: object = None,
     ) -> int:
-        order = order[np.diff(starts)[order] <= MAX_WORDS]
-        return super().learn(model, tokens, starts, heads, settings, order)
+        fits = np.diff(starts)[order] <= MAX_WORDS
+        if not fits.all():
+            warnings.warn(
+                f'algorithm = "mst" does not learn trees from sentences of over {MAX_WORDS} words, '
+                'and passes them over. algorithm = "combined" learns from them.',
+                stacklevel=1,
+            )
+        return super().learn(model, tokens, starts, heads, settings, order[fits])
 
 
 def _cut(starts: Array) -> Array:

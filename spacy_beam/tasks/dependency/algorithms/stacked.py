@@ -32,6 +32,7 @@ FOLDS = 2  # As in the paper, which found that more made no difference.
 FOLD_EPOCHS = 6
 _STRETCHES = 20  # Dealt to the folds in turn: each has every genre, and few texts are in both.
 _LINK = SLOTS
+_LINK_GROUP = 7  # The last of those that weigh moves. Saved weights depend on its number.
 
 # Table 5. `link` says whether the guide has an arc between the two words, and which way. The paper
 # joins MSTParser's guide features with tags, and leaves that to MaltParser's kernel.
@@ -99,6 +100,10 @@ class StackedParser(DependencyParser):
         parser.guide, parser._unseen = parser._new_guide(words, trees), {}
         return parser
 
+    @property
+    def reads_lemmas(self) -> bool:
+        return super().reads_lemmas or self.guide.reads_lemmas
+
     def cross_validate(self, words: Words, grammar: Array, trees: Trees) -> None:
         """Parse each part of the corpus with a guide that learned the others."""
         count, random = len(words.lengths), np.random.default_rng(0)
@@ -152,10 +157,10 @@ class StackedParser(DependencyParser):
         return np.hstack([grammar, _advice(self.guide, words, grammar, settings.threads)])
 
     def _new_guide(self, words: Words, trees: Trees) -> DependencyParser:
-        guide = self.algorithm.guide
-        return DependencyParser.untrained(
-            guide.resolve("default"), self.clusters, words, trees, guide
-        )
+        """It has its paper's templates if the base has, and otherwise its defaults."""
+        guide, is_paper = self.algorithm.guide, self.templates == self.algorithm.resolve("paper")
+        texts = guide.resolve("paper" if is_paper else "default")
+        return DependencyParser.untrained(texts, self.clusters, words, trees, guide)
 
     def _remember(
         self, guide: DependencyParser, words: Words, grammar: Array, sentences: Array
@@ -193,11 +198,12 @@ class _GuidedMst(_Base, mst.Mst):
 
 class _GuidedGreedy(_Base, Greedy):
     NOTATION = replace(
-        templates.NOTATION,
-        atoms={**templates.NOTATION.atoms, "link": (Atom("link", _LINK),)},
+        Greedy.NOTATION,
+        atoms={**Greedy.NOTATION.atoms, "link": (Atom("link", _LINK),)},
         groups=[
-            *templates.NOTATION.groups,
-            TemplateGroup([*templates.NOTATION.groups[-1].slots, _LINK]),
+            *Greedy.NOTATION.groups[:_LINK_GROUP],
+            TemplateGroup([*templates.STATE, _LINK]),
+            *Greedy.NOTATION.groups[_LINK_GROUP:],
         ],
     )
     NOTATION = _guided(NOTATION, {"S0": (S0, 0), "N0": (N0, 0), "N1": (N0, 1)}, FOR_GREEDY)

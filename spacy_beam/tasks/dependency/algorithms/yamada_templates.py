@@ -1,7 +1,7 @@
 """Templates for the moves of Yamada and Matsumoto, in the atoms of the default parser.
 
 S0 and N0 are the two phrases in focus. Unlike the front of an arc-eager queue, N0 may have right
-children, so N1 is the next word that was not shifted yet, and N0+1 the word after N0's head.
+children, so N1 is the head of the next phrase, and N0+1 the word after N0's head.
 """
 
 from __future__ import annotations
@@ -9,8 +9,8 @@ from __future__ import annotations
 from ....engine.templates import Atom, Notation, Template, TemplateGroup
 from ...lexical.attributes import word_atoms
 from .. import templates
-from . import step_back as slots
-from .step_back import N0, PHRASE, S0, S1, S2
+from . import yamada as slots
+from .yamada import N0, PHRASE, S0, S1, S2
 
 # Duan, Zhao and Xu 2007, section 4.1: a window of two phrases on each side of the focus. Each gives
 # its head and children, as in Yamada and Matsumoto 2003; pairs of tags stand in for their kernel.
@@ -38,7 +38,7 @@ UNFINISHED = [
 
 
 def _atoms() -> dict[str, Template]:
-    words = {f"N{ahead + 1}": (slots.N1, ahead) for ahead in range(4)} | {"N-1": (N0, -1)}
+    words = {f"N{ahead + 1}": (slots.N1 + ahead, 0) for ahead in range(4)} | {"N-1": (N0, -1)}
     numbers = {"d": slots.DISTANCE, "a": slots.LAST_MOVE}
     parts = {"LC": slots.LC, "LC2": slots.LC2, "RC": slots.RC, "RC2": slots.RC2, "E": slots.EDGE}
     for name, phrase in {"N0": N0, "S0": S0, "S1": S1, "S2": S2}.items():
@@ -51,13 +51,14 @@ def _atoms() -> dict[str, Template]:
     return atoms
 
 
+_AHEAD = range(slots.N1, slots.N4 + 1)
 NOTATION = Notation(
     _atoms(),
     groups=[
-        TemplateGroup([slots.N1], shared=True),
-        TemplateGroup([*range(N0, N0 + PHRASE), slots.N1], shared=True),
+        TemplateGroup(_AHEAD, shared=True),
+        TemplateGroup([*range(N0, N0 + PHRASE), *_AHEAD], shared=True),
         TemplateGroup(range(S0, S0 + PHRASE), shared=True),
-        TemplateGroup([S0, N0, slots.N1, slots.DISTANCE], shared=True),
+        TemplateGroup([S0, N0, *_AHEAD, slots.DISTANCE], shared=True),
         TemplateGroup(range(slots.ARCS), shared=True),
     ],
     sets={"default": SHARED + WINDOW + UNFINISHED + LAST_MOVE, "paper": WINDOW + LAST_MOVE},
