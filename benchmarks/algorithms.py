@@ -31,13 +31,14 @@ from spacy_beam.corpus.treebank import Reader
 from spacy_beam.engine.weights import storage
 from spacy_beam.errors import InputError
 from spacy_beam.files import open_whole, write_text
-from spacy_beam.pipeline.batch import Batch
-from spacy_beam.pipeline.parser import gold_trees
-from spacy_beam.pipeline.stored import Weights
+from spacy_beam.pipeline.docs.batch import Batch
+from spacy_beam.pipeline.docs.gold import gold_trees
+from spacy_beam.pipeline.persistence.stored import Weights
 from spacy_beam.scoring.comparison import significance
 from spacy_beam.scoring.comparison.parses import ParsedCorpus
 from spacy_beam.tasks.lexical.attributes import Lookup
 from spacy_beam.tasks.sequence.tagger import untagged
+from spacy_beam.training.jackknife import jackknife
 from spacy_beam.training.reader import create_corpus
 
 EPOCHS = 12  # As in configs/ud.cfg.
@@ -134,7 +135,7 @@ class Treebank:
         if not file.exists():
             self._train(name, pipe, file)
         task = pipe.load_task(storage.unpack(file.read_bytes(), pipe.TASK.KIND, str(file)))
-        pipe.model = Weights(task, self.tagger.get_pipe("beam_tag"), borrowed=True)
+        pipe.adopt(Weights(task, self.tagger.get_pipe("beam_tag"), borrowed=True))
         return nlp
 
     def parses(self, name: str) -> ParsedCorpus:
@@ -160,7 +161,7 @@ class Treebank:
     def oracle(self, name: str) -> list[float]:
         """UAS of the search's first tree and of the best of N_BEST, before arcs are lowered."""
         pipe: Any = self.pipeline(name).get_pipe("beam_dep")
-        (words, trees), tagger = gold_trees(self._batch(self.gold)), pipe.helper
+        (words, trees), tagger = gold_trees(self._batch(self.gold)), pipe.tagger
         labels = tagger.task.predict(words, untagged(len(words.ids)), tagger.settings)
         found = pipe.task.n_best(words, tagger.task.grammar(labels), pipe.settings, N_BEST)
         right = np.add.reduceat(found.heads == trees.heads, words.starts[:-1], axis=1)
@@ -180,14 +181,14 @@ class Treebank:
         tagger: Any = self.tagger.get_pipe("beam_tag")
         (words, trees), tags = gold_trees(self.corpus), self.corpus.tags()
 
-        def jackknife() -> list[int]:
-            random = np.random.default_rng(0)
-            return tagger.task.jackknife(words, tags, tagger.settings, random).tolist()
+        def jackknifed() -> list[int]:
+            folds = jackknife(tagger.task, tagger.settings, (words, tags))
+            return np.concatenate([labels for _, labels in folds]).tolist()
 
         if RUNS[name].trains_on_gold_tags:
             grammar = tagger.task.grammar(tagger.task.predict(words, tags, tagger.settings))
         else:
-            grammar = tagger.task.grammar(np.array(self.figure("jackknife", jackknife)))
+            grammar = tagger.task.grammar(np.array(self.figure("jackknife", jackknifed)))
         start, random = time.process_time(), np.random.default_rng(0)
         task = pipe.new_task(Lookup.of(), words, trees, lambda: grammar)
         for _ in range(self.epochs):

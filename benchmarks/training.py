@@ -23,8 +23,8 @@ from spacy_beam.corpus.sentence import Sentence, paragraphs
 from spacy_beam.corpus.treebank import Reader
 from spacy_beam.engine.jit.compiler import Array
 from spacy_beam.files import open_output
-from spacy_beam.pipeline.arcs import gold_trees
-from spacy_beam.pipeline.batch import Batch
+from spacy_beam.pipeline.docs.batch import Batch
+from spacy_beam.pipeline.docs.gold import gold_trees
 from spacy_beam.tasks.dependency.parser import DependencyParser, Trees
 from spacy_beam.tasks.lexical.attributes import Words
 from spacy_beam.tasks.lexical.labels import UNKNOWN
@@ -69,7 +69,7 @@ def partial(options: Namespace) -> list[str]:
     """The parser alone, with the gold's tags on both sides, so that only the trees differ."""
     nlp, random = spacy_beam.load("en", exclude=["beam_con"]), np.random.default_rng(0)
     pipe: Any = nlp.get_pipe("beam_dep")
-    tagger, settings = pipe.helper, DependencyParser.SETTINGS
+    tagger, settings = pipe.tagger, DependencyParser.SETTINGS
 
     def arrays(part: str) -> tuple[Words, Array, Trees]:
         groups = paragraphs(read(ewt(options, part)), 100)

@@ -9,7 +9,7 @@ def register_extensions() -> None:
     """Give the `._.` names to a process that only reads saved Docs."""
     from . import trees  # Here, so that importing the package does not import spaCy.
     from .corpus import token_words
-    from .pipeline import parses, segmentations
+    from .pipeline.docs import parses, segmentations
 
     trees.register_extensions()
     token_words.register_extensions()

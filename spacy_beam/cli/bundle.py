@@ -20,7 +20,7 @@ from spacy.language import Language
 from .. import bundled
 from ..engine.weights import storage
 from ..files import whole_folder
-from ..pipeline.sharing import FILE, share_helpers
+from ..pipeline.persistence.sharing import FILE, share_helpers
 from ..training.reader import create_corpus
 
 _CARD = "README.md"

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from contextvars import ContextVar
 from itertools import pairwise
 from typing import Any, NamedTuple
 
@@ -23,7 +22,7 @@ from .weights.averaged import AveragedWeights, average, count_bytes, make_averag
 from .weights.storage import Record
 from .weights.table import Rows, Table, build_table, load_table, save_table
 
-__all__ = ["NO_SCORE", "ROOM", "SEARCHES", "Analyses", "LinearModel", "Problem"]
+__all__ = ["NO_SCORE", "Analyses", "LinearModel", "Problem"]
 
 _SENTENCES_PER_CALL, _STEPS_PER_CALL = 256, 100_000  # Ctrl-C is seen only between calls.
 _FEW_STEPS, _NARROW = 256, 32
@@ -47,13 +46,6 @@ class Analyses(NamedTuple):
 
     moves: Array  # The move taken at each step; NO_MOVE where a longer move passed over it.
     scores: Array  # NO_SCORE where a sentence has fewer analyses.
-
-
-# While this holds a list, each `decode` adds to it what it searched and what it found.
-SEARCHES: ContextVar[list[tuple[LinearModel, Problem, Analyses]] | None]
-SEARCHES = ContextVar("searches", default=None)
-# While this is set, `learn` forgets weak features to keep each model within so many bytes.
-ROOM: ContextVar[int | None] = ContextVar("room", default=None)
 
 
 class LinearModel:
@@ -89,8 +81,8 @@ class LinearModel:
             self._decode_few(problem, weights, width, gap, found)
         elif count:
             self._decode_many(problem, weights, width, gap, found, settings.threads)
-        if (searches := SEARCHES.get()) is not None:
-            searches.append((self, problem, found))
+        if settings.recorder:
+            settings.recorder(self, problem, found)
         return found
 
     def _decode_few(
@@ -161,7 +153,7 @@ class LinearModel:
             arguments = gold, free, update, problem.sentences, chunk, rule, admitted, progress
             if not learner(problem.task, scorer, *arguments):
                 self._averaged, update = make_room(scorer.weights, update, admitted)
-            while (room := ROOM.get()) and count_bytes(self._averaged) > room:
+            while 0 < settings.table_megabytes << 20 < count_bytes(self._averaged):
                 self._averaged = thin(self._averaged)
             scorer = scorer._replace(weights=self._averaged)
         return int(progress[MISTAKES])

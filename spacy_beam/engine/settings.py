@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 from ..checks import check_choice, check_number
@@ -28,6 +29,8 @@ class Settings:
     feature_dropout: float = 0.0  # The share of features that each sentence trains without.
     admission: float = 1.0  # The chance that an update gives weights to a feature that has none.
     max_weights: int = 1_000_000  # How many to keep for prediction.
+    table_megabytes: int = 0  # Training forgets weak features to stay within this; 0 for never.
+    recorder: Callable[..., None] | None = None  # Is given each search's model, problem and result.
 
     def __post_init__(self) -> None:
         check_number("beam_width", self.beam_width, 1, MAX_BEAM_WIDTH)

@@ -1,115 +1,162 @@
 """What the components have in common: spaCy's verbs for predicting and training."""
 
 # No `from __future__ import annotations`: spaCy reads the annotations of `initialize`.
+import copy
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import nullcontext
+from dataclasses import replace
+from functools import cached_property
 from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
+from weakref import WeakSet
 
 from spacy.language import Language
 from spacy.tokens import Doc, Span
 from spacy.training import Example, validate_examples, validate_get_examples
-from spacy.util import minibatch
 
-from ..corpus import MIXTURE
+from ..errors import SettingError
 from ..tasks.lexical.attributes import Lookup, make_clusters
 from ..tasks.segmentation.alphabet import Alphabet
-from .batch import Batch
-from .references import read_references
-from .stored import StoredPipe, Weights
-from .words import is_characters
+from .docs.batch import Batch
+from .docs.gold import Gold
+from .docs.layers import SENTENCES, WORDS, Layer
+from .docs.retokenizing import is_characters
+from .patches import adapt
+from .persistence.stored import Self, StoredPipe, Weights
+from .runs import Run
 
 if TYPE_CHECKING:
+    from ..training.schedule import SilverSchedule
+    from .explaining.describer import Describer
     from .explaining.report import Explanation
-    from .lessons import Course
 
 
-class Context(NamedTuple):
-    """Where a component that is about to be trained stands."""
+class _Start(NamedTuple):
+    """What `initialize` begins a component and its providers with."""
 
+    gold: Gold
+    clusters: Lookup
     earlier: list[Any]  # The components before it.
     lacks_words: bool  # Whether the tokenizer gives characters where the corpus has words.
 
 
-class BeamPipe(StoredPipe):
-    """A component around one task."""
+class _Pipelines(WeakSet[Language]):
+    def __reduce__(self) -> Any:
+        return _Pipelines, ()  # A pickled component leaves its pipelines behind.
 
-    WRITES: ClassVar[tuple[int, ...]]  # Columns of a Batch.
-    _course: "Course | None" = None  # Through the silver data that it trains on.
+
+class BeamPipe(StoredPipe):
+    """A component around one task. It says which layer it NEEDS, and which it GIVES the Doc.
+
+    A subclass supplies `resolve`, `annotate` and `score`; and to be trained, `teaches`,
+    `untrained` and `learn`.
+    """
+
+    GIVES: ClassVar[tuple[Layer, ...]]
+    WRITES: ClassVar[frozenset[int]]  # The columns of a batch that those layers have.
+    READS: ClassVar[frozenset[int]]  # Those that its providers may fill in.
+    joins_runs = True  # False if it reads more of a Doc than a batch has, or replaces the Doc.
+    _schedule: "SilverSchedule | None" = None
+
+    def __init_subclass__(cls) -> None:
+        cls.WRITES = frozenset(
+            column for own in getattr(cls, "GIVES", ()) for column in own.columns
+        )
+        needed = (SENTENCES, cls.NEEDS) if cls.NEEDS and cls.NEEDS.columns else ()
+        cls.READS = frozenset(column for layer in needed for column in layer.columns)
 
     # What each component supplies.
 
-    def teaches(self, gold: Batch) -> bool:
+    def annotate(self, batch: Batch) -> None:
+        """Fill in the batch, which has tokens, and has all that the component needs."""
+        raise NotImplementedError
+
+    def write_extras(self, docs: list[Doc], batch: Batch) -> None:
+        """Give the Docs whatever is not in the batch's table. That has been written by now."""
+
+    def teaches(self, gold: Gold) -> bool:
         """Whether these Docs have any of the annotation that the component learns."""
         raise NotImplementedError
 
-    def untrained(self, gold: Batch, clusters: Lookup) -> Any:
+    def untrained(self, gold: Gold, clusters: Lookup) -> Any:
         """A task with labels for this corpus, and no weights yet."""
         raise NotImplementedError
 
-    def learn(self, gold: Batch) -> int:
+    def learn(self, gold: Gold) -> int:
         """Train the task on a batch, and return its mistakes."""
         raise NotImplementedError
 
-    def annotate(self, batch: Batch) -> None:
-        """Fill in the batch, with the helper's help."""
-        raise NotImplementedError
+    def describe(self, doc: Doc) -> Iterable["Describer"]:
+        """For `explain`: a describer for each search that the component makes of this Doc."""
+        raise SettingError(f"{self.name} cannot explain its analyses.")
 
-    def choose_helper(self, gold: Batch, context: Context) -> tuple["BeamPipe | None", bool]:
-        """A helper, and whether it is borrowed: what the pipeline trains is not trained twice."""
-        for pipe in reversed(context.earlier):
-            if type(pipe) is self.HELPER and pipe.is_new:
-                return pipe, True
-        return (self.make_helper(self.HELPER) if self.HELPER else None), False
+    # Its place in a pipeline.
 
-    # Words.
+    @cached_property
+    def pipelines(self) -> WeakSet[Language]:
+        """Those that it has joined."""
+        return _Pipelines()
+
+    def join(self, nlp: Language) -> None:
+        self.pipelines.add(nlp)
+        adapt(nlp, self)
+
+    @property
+    def segmenter(self) -> Any:
+        """What finds the words in a Doc of characters; None if the text is not of that kind."""
+        return self.provider(WORDS)
 
     @property
     def alphabet(self) -> Alphabet | None:
-        """The segmenter's, if there is one. Later models read the words through it too."""
-        return self.helper.alphabet if self.helper else None
+        """The segmenter's. Later models read the words through it too."""
+        segmenter = self.provider(WORDS)
+        return segmenter.alphabet if segmenter else None
 
-    def find_words(self, docs: list[Doc]) -> list[Doc]:
-        """The Docs, with new ones in place of those that have only characters."""
-        return self.helper.find_words(docs) if self.helper else docs
+    def with_settings(self: Self, **settings: Any) -> Self:
+        """The same component and weights, but for these fields of its `settings`."""
+        other = copy.copy(self)
+        other.settings = replace(self.settings, **settings)
+        return other
 
-    # spaCy's verbs.
-
-    @property
-    def is_resizable(self) -> bool:
-        return True  # New labels are added as `update` meets them.
+    # Predicting.
 
     def __call__(self, doc: Doc) -> Doc:
-        try:
-            return self._process([doc])[0]
-        except Exception as error:
-            return self.get_error_handler()(self.name, self, [doc], error)
+        return Run([self])(doc)
 
     def pipe(self, stream: Iterable[Doc], *, batch_size: int = 128) -> Iterator[Doc]:
-        for docs in minibatch(stream, batch_size):
-            try:
-                yield from self._process(docs)
-            except Exception as error:
-                self.get_error_handler()(self.name, self, docs, error)
-
-    def _process(self, docs: list[Doc]) -> list[Doc]:
-        docs = self.find_words(docs)
-        self.set_annotations(docs, self.predict(docs))
-        return docs
+        return Run([self]).pipe(stream, batch_size=batch_size)
 
     def predict(self, docs: Iterable[Doc]) -> Batch:
         batch = Batch(docs)
         if len(batch.table):
-            self.annotate(batch)
+            self.analyse(batch)
         return batch
 
     def set_annotations(self, docs: Iterable[Doc], scores: Batch) -> None:
+        docs = list(docs)
         scores.write(docs, self.WRITES)
+        self.write_extras(docs, scores)
+
+    def analyse(self, batch: Batch) -> None:
+        self.supply(batch)
+        self.annotate(batch)
+
+    def supply(self, batch: Batch) -> None:
+        """Have the providers fill in whatever the batch lacks of what the component needs."""
+        batch.read_through(self.alphabet)
+        for layer, provider in self.providers.items():
+            if layer is not WORDS:
+                provider.annotate(batch)
 
     def explain(self, subject: str | Doc | Span) -> "Explanation":
         """The moves that build this component's analysis, and why each beat its runner-up."""
         from .explaining import explain
 
         return explain(self, subject)
+
+    # Training. Its modules are imported here, so that prediction does not load them.
+
+    @property
+    def is_resizable(self) -> bool:
+        return True  # New labels are added as `update` meets them.
 
     def initialize(
         self,
@@ -124,25 +171,16 @@ class BeamPipe(StoredPipe):
         """
         validate_get_examples(get_examples, f"{type(self).__name__}.initialize")
         examples = list(get_examples())
-        self._course = None
-        course = self._follow(examples)
-        gold = course.survey(examples) if course else read_references(examples)
+        references, self._schedule = [example.reference for example in examples], None
+        schedule = self._follow(references)
+        gold = Gold(*schedule.survey(references)) if schedule else Gold(references)
         if self.teaches(gold):
-            earlier = [] if nlp is None else list(_before(self, nlp))
+            pipes = [pipe for _, pipe in nlp.pipeline] if nlp else []
+            earlier = pipes[: pipes.index(self)] if self in pipes else pipes
             # Most of the corpus must say so: any tokenizer cuts "!!!" into characters.
             cut = sum(len(e.x) for e in examples if len(e.x) > len(e.y) and is_characters(e.x))
-            unsegmented = 2 * cut > sum(len(e.x) for e in examples)
-            with course.bounded() if course else nullcontext():
-                self._begin(gold, make_clusters(clusters or {}), Context(earlier, unsegmented))
-
-    def _begin(self, gold: Batch, clusters: Lookup, context: Context) -> None:
-        helper, borrowed = self.choose_helper(gold, context)
-        if helper and not borrowed:
-            helper._begin(gold, clusters, context)
-        gold.read_through(helper.alphabet if helper else None)
-        self.adopt(Weights(None, helper, borrowed))
-        self.is_new = True
-        self.model.task = self.untrained(gold, clusters)
+            lacks_words = 2 * cut > sum(len(e.x) for e in examples)
+            self._begin(_Start(gold, make_clusters(clusters or {}), earlier, lacks_words))
 
     def update(
         self,
@@ -155,39 +193,60 @@ class BeamPipe(StoredPipe):
         """Learn from the reference Docs. `drop` and `sgd` are for neural models, and unused."""
         examples = list(examples)
         validate_examples(examples, f"{type(self).__name__}.update")
+        references = [example.reference for example in examples]
+        schedule = self._follow(references)
+        batches: Iterable[Any] = schedule.batches(references) if schedule else [(references,)]
         losses = {} if losses is None else losses
-        if course := self._follow(examples):
-            with course.bounded():
-                mistakes = sum(map(self._update, course.lessons(examples)))
-        else:
-            mistakes = self._update(read_references(examples))
+        mistakes = sum(self._update(Gold(*batch)) for batch in batches)
         losses[self.name] = losses.get(self.name, 0.0) + mistakes
         return losses
 
-    def _follow(self, examples: list[Example]) -> "Course | None":
-        """The way through the silver data that the examples bring, if they bring any."""
-        hooks = (example.reference.user_hooks for example in examples)
-        mixture: Any = next((own[MIXTURE] for own in hooks if MIXTURE in own), None)
+    def _follow(self, references: list[Doc]) -> "SilverSchedule | None":
+        """The component's way through the silver data that these Docs bring, if they bring any."""
+        from ..training.schedule import SilverSchedule, mixture_of
+
+        mixture = mixture_of(references)
         if mixture is None or self.name in mixture.gold_only:
             return None
-        if self._course is None or self._course.mixture != mixture:
-            from .lessons import Course
+        if self._schedule is None or self._schedule.mixture != mixture:
+            self._schedule = SilverSchedule(mixture)
+        return self._schedule
 
-            self._course = Course(mixture)
-        return self._course
+    def _begin(self, start: _Start) -> None:
+        provider, borrowed = self._choose_provider(start)
+        if provider and not borrowed:
+            provider._begin(start)
+        start.gold.read_through(provider.alphabet if provider else None)
+        self.adopt(Weights(None, provider, borrowed))
+        self.is_new = True
+        self._bound_tables(start.gold)
+        self.model.task = self.untrained(start.gold, start.clusters)
 
-    def _update(self, gold: Batch) -> int:
+    def _choose_provider(self, start: _Start) -> tuple[Any, bool]:
+        """A provider, and whether it is borrowed: what the pipeline trains is not trained twice."""
+        if self.NEEDS is None:
+            return None, False
+        for pipe in reversed(start.earlier):
+            is_fit = isinstance(pipe, BeamPipe) and pipe.FACTORY in self.NEEDS.providers
+            # Any segmenter will do, even one that is not being trained.
+            if is_fit and (pipe.has_weights() if self.NEEDS is WORDS else pipe.is_new):
+                return pipe, True
+        if self.NEEDS is WORDS and not start.lacks_words:
+            return None, False
+        *better, last = map(self.make_provider, self.NEEDS.providers)
+        return next((pipe for pipe in better if pipe.teaches(start.gold)), last), False
+
+    def _update(self, gold: Gold) -> int:
         if not self.teaches(gold):
             return 0
         gold.read_through(self.alphabet)
+        self._bound_tables(gold)
         mistakes = self.learn(gold)
-        if self.helper and not self.model.borrowed:
-            self.helper._update(gold)
+        if self.model.provider and not self.model.borrowed:
+            self.model.provider._update(gold)
         return mistakes
 
-
-def _before(component: BeamPipe, nlp: Language) -> Iterator[Any]:
-    for _, pipe in nlp.pipeline:
-        if pipe is component:
-            return
-        yield pipe
+    def _bound_tables(self, gold: Gold) -> None:
+        """Silver data brings new features without end."""
+        if self.settings.table_megabytes != (limit := gold.table_megabytes):
+            self.settings = replace(self.settings, table_megabytes=limit)

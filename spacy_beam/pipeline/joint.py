@@ -7,23 +7,22 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
-from spacy.attrs import MORPH, POS, TAG
 from spacy.pipeline.morphologizer import morphologizer_score
 from spacy.pipeline.tagger import tagger_score
-from spacy.tokens import Doc
 from spacy.training import Example
 from spacy.vocab import Vocab
 
 from ..checks import check_choice
 from ..errors import SettingError
 from ..tasks.lexical.attributes import Lookup
+from ..tasks.lexical.labels import tag_name, tag_set
 from ..tasks.segmentation.pruning import PRUNINGS
 from ..tasks.segmentation.segmenter import Corpus, JointSegmenter, Search, Segmenter
 from ..tasks.segmentation.tokens import WHITESPACE, Tokens
-from .batch import TAG_COLUMNS, WHITESPACE_TAGS, Batch, tag_names
-from .component import BeamPipe
+from .docs.batch import WHITESPACE_TAGS, Batch, label_keys
+from .docs.gold import Gold
+from .docs.layers import ATTRIBUTES, TAGS, WORDS
 from .segmenter import BeamSegmenter
-from .strings import intern
 
 
 class BeamJoint(BeamSegmenter):
@@ -33,7 +32,7 @@ class BeamJoint(BeamSegmenter):
     CONFIG = "joint"
     LEARNS = "tags (for words alone, use beam_seg)"
     TASK = JointSegmenter
-    WRITES = TAG_COLUMNS
+    GIVES = (WORDS, TAGS)
 
     def __init__(
         self,
@@ -50,7 +49,7 @@ class BeamJoint(BeamSegmenter):
 
     @property
     def labels(self) -> tuple[str, ...]:
-        return tag_names(self.task.labels.items) if self.has_weights() else ()
+        return tag_set(self.task.labels.items) if self.has_weights() else ()
 
     @cached_property
     def search(self) -> Search:
@@ -67,26 +66,21 @@ class BeamJoint(BeamSegmenter):
         return super().resolve(templates)
 
     def label_columns(self, tokens: Tokens, vocab: Vocab) -> dict[int, Any]:
-        keys = intern([vocab], self.task.labels.items).take(tokens.labels, axis=0)
-        keys[tokens.labels == WHITESPACE] = intern([vocab], WHITESPACE_TAGS)
-        return {attribute: keys[:, field] for field, attribute in self._attributes().items()}
+        labels = [*self.task.labels.items, WHITESPACE_TAGS]
+        numbers = np.where(tokens.labels == WHITESPACE, len(labels) - 1, tokens.labels)
+        keys = label_keys([vocab.strings], labels, numbers)
+        return {ATTRIBUTES[column]: keys[:, field] for field, column in self._columns().items()}
 
-    def _attributes(self) -> dict[int, int]:
-        """The fields of a label that the corpus had, and spaCy's attributes for them."""
+    def _columns(self) -> dict[int, int]:
+        """The fields of a label that the corpus had, and their columns in a batch."""
         values = self.task.labels.values
-        return {field: own for field, own in enumerate((TAG, POS, MORPH)) if any(values[field])}
-
-    def predict(self, docs: Iterable[Doc]) -> Batch | None:  # type: ignore[override]
-        attributes: Any = list(self._attributes().values())
-        docs = [
-            doc
-            for doc in docs
-            if np.count_nonzero(doc.to_array(attributes)) < len(attributes) * len(doc)
-        ]
-        return BeamPipe.predict(self, docs) if docs else None
+        return {field: column for field, column in enumerate(TAGS.columns) if any(values[field])}
 
     def annotate(self, batch: Batch) -> None:
-        corpus = self.corpus(batch)
+        tags = batch.table.take(list(self._columns().values()), axis=1)
+        if np.count_nonzero(tags) == tags.size:
+            return
+        corpus = Corpus(batch.forms(), batch.sentences().starts, batch.tags())
         tokens = self.task.predict(corpus.text, self.settings, self.search, corpus.tags.distinct)
         batch.complete_tags(self.task.labels.items, tokens.labels[tokens.labels != WHITESPACE])
 
@@ -94,10 +88,10 @@ class BeamJoint(BeamSegmenter):
         tags = tagger_score(examples, **settings) | morphologizer_score(examples, **settings)
         return super().score(examples) | tags
 
-    def teaches(self, gold: Batch) -> bool:
-        return any(tag or pos for tag, pos, _ in gold.tags().distinct)
+    def teaches(self, gold: Gold) -> bool:
+        return any(map(tag_name, gold.tags().distinct))
 
-    def corpus(self, gold: Batch) -> Corpus:
+    def corpus(self, gold: Gold) -> Corpus:
         tags = gold.tags()
         if gold.silver:  # A part of a label would be learned as a label of its own.
             partial = gold.silver.partial_labels
@@ -105,5 +99,5 @@ class BeamJoint(BeamSegmenter):
             tags = tags._replace(distinct=whole)
         return Corpus(gold.forms(), gold.sentences().starts, tags)
 
-    def untrained(self, gold: Batch, clusters: Lookup, **more: Any) -> Segmenter:
+    def untrained(self, gold: Gold, clusters: Lookup, **more: Any) -> Segmenter:
         return super().untrained(gold, clusters, closed_tags=self.closed_tags)

@@ -21,28 +21,27 @@ from ..tasks.dependency.parser import DependencyParser, Trees
 from ..tasks.lexical.attributes import Lookup, Words
 from ..tasks.lexical.labels import UNKNOWN
 from ..tasks.sequence.tagger import untagged
-from .arcs import describe, gold_trees, set_trees
-from .batch import DEP, HEAD, TAG_COLUMNS, Batch
 from .chunks import use_universal_chunks
-from .component import BeamPipe
-from .held_out import HeldOut
-from .parses import forget_results, has_fixed_arcs, register_extensions
-from .stored import Weights
-from .tagger import BeamTagger, UnseenTags
+from .docs.arcs import ranking_data, set_trees
+from .docs.batch import Batch
+from .docs.gold import Gold, gold_trees
+from .docs.kept_spans import span_sources
+from .docs.layers import ARCS, ORTH, SENTENCES, TAGS
+from .docs.parses import forget_results, has_fixed_arcs, register_extensions
+from .persistence.stored import Weights
+from .tagger import TagReader
 
 if TYPE_CHECKING:
-    from .fixed import Fixed
+    from ..training.calibration import HeldOut
+    from .docs.fixed_arcs import UserConstraints
 
-_USER_DATA = "parses"  # Rides on a batch from `predict` to `set_annotations`.
 
-
-class BeamParser(BeamPipe):
+class BeamParser(TagReader):
     """Gives each sentence one tree, after finding any boundaries and tags that the Doc lacks."""
 
     FACTORY = "beam_dep"
     TASK = DependencyParser
-    HELPER = BeamTagger
-    WRITES = (*TAG_COLUMNS, HEAD, DEP)  # spaCy derives the boundaries from the heads.
+    GIVES = (SENTENCES, TAGS, ARCS)
 
     def __init__(
         self,
@@ -56,14 +55,14 @@ class BeamParser(BeamPipe):
     ) -> None:
         self.algorithm, self.confidence = algorithm, confidence
         self._variants = {variant: settings.pop(variant, None) for variant in VARIANTS}
-        self._tags = UnseenTags()
-        self._held_out = HeldOut()
+        self._held_out: HeldOut | None = None  # Only once these weights are being trained.
         super().__init__(vocab, name, **settings)
         try:
-            self._span_sources = () if keep_spans is None else _span_sources(keep_spans)
+            self._span_sources = span_sources(keep_spans)
             self._check_features()
         except SettingError as error:
             raise SettingError(f"[components.{name}] {error}") from None
+        self.joins_runs = not self._span_sources
         use_universal_chunks(vocab)
         register_extensions()
 
@@ -109,7 +108,7 @@ class BeamParser(BeamPipe):
 
     def adopt(self, weights: Weights) -> None:
         super().adopt(weights)
-        self._held_out = HeldOut()
+        self._held_out = None
 
     def _gold_trees(self, gold: Batch) -> tuple[Words, Trees]:
         words, trees = gold_trees(gold, partial=True)
@@ -122,13 +121,13 @@ class BeamParser(BeamPipe):
             return gold_trees(gold)
         return words, trees
 
-    def teaches(self, gold: Batch) -> bool:
+    def teaches(self, gold: Gold) -> bool:
         return len(self._gold_trees(gold)[1].heads) > 0
 
-    def untrained(self, gold: Batch, clusters: Lookup) -> DependencyParser:
+    def untrained(self, gold: Gold, clusters: Lookup) -> DependencyParser:
         words, trees = self._gold_trees(gold)
-        self._tags.jackknife(self.helper, gold)
-        return self.new_task(clusters, words, trees, lambda: self._grammar(words))
+        self.jackknife(gold)
+        return self.new_task(clusters, words, trees, lambda: self._grammar(gold, words))
 
     def new_task(
         self, clusters: Lookup, words: Words, trees: Trees, grammar: Callable[[], Array]
@@ -140,15 +139,17 @@ class BeamParser(BeamPipe):
             parser.cross_validate(words, grammar(), trees)
         return parser
 
-    def learn(self, gold: Batch) -> int:
-        words, trees = self._gold_trees(gold)
-        task = self.task
-        self._held_out.learned_from(gold)
-        self._tags.expect(self.helper, gold)
-        return task.learn(words, self._grammar(words), trees, self.settings, self.model.random)
+    def learn(self, gold: Gold) -> int:
+        from ..training.calibration import HeldOut
 
-    def _grammar(self, words: Words) -> Array:
-        return self.helper.task.grammar(self._tags.get(self.helper, words))
+        words, trees = self._gold_trees(gold)
+        grammar = self._grammar(gold, words)
+        self._held_out = self._held_out or HeldOut()
+        self._held_out.learned_from(gold.table[:, ORTH], gold.doc_starts)
+        return self.task.learn(words, grammar, trees, self.settings, self.model.random)
+
+    def _grammar(self, gold: Gold, words: Words) -> Array:
+        return self.tagger.task.grammar(self.training_tags(gold, words))
 
     def calibrate(self, examples: Iterable[Example]) -> None:
         """Fit `head_confidence` to the references, which training must not have seen."""
@@ -162,7 +163,7 @@ class BeamParser(BeamPipe):
         gold.read_through(self.alphabet)
         words, trees = self._gold_trees(gold)
         if (words.lengths > 1).any():
-            tagger = self.helper
+            tagger = self.tagger
             labels = tagger.task.predict(words, untagged(len(words.ids)), tagger.settings)
             self.task.calibrate(words, tagger.task.grammar(labels), trees, self.settings)
             return True
@@ -170,49 +171,48 @@ class BeamParser(BeamPipe):
 
     def _catch_up(self) -> None:
         """Calibrate weights that training has changed, if it has shown its dev data."""
-        if self._held_out.docs and self.task.calibration is None:
+        if self._held_out and self._held_out.docs and self.task.calibration is None:
             self._calibrate(self._held_out.docs)
 
     def to_bytes(self, *, exclude: Iterable[str] = ()) -> bytes:
         self._catch_up()
         return super().to_bytes(exclude=exclude)
 
-    def annotate(self, batch: Batch) -> None:
-        fixed = self._fixed(batch)
-        words, labels = self.helper.tag(batch)
-        grammar = self.helper.task.grammar(labels)
+    def analyse(self, batch: Batch) -> None:
+        fixed = self._fixed(batch)  # First, as no sentence may start inside a constraint.
+        self.supply(batch)
+        words, tagger = batch.sentences(), self.tagger
+        grammar = tagger.task.grammar(tagger.tag(batch))
         if not (fixed or self.confidence or self.settings.n_best > 1):
             set_trees(batch, self.task.predict(words, grammar, self.settings))
             return
         if self.confidence:
             self._check_calibration()
-        constraints = fixed.constraints(words.starts) if fixed else None
+        constraints = fixed.checked(words.starts) if fixed else None
         ranking = self.task.rank(words, grammar, self.settings, constraints, self.confidence)
         set_trees(batch, ranking.trees[0])
-        vars(batch)[_USER_DATA] = describe(batch, ranking, with_parses=self.settings.n_best > 1)
+        batch.extras[self] = ranking_data(batch, ranking, with_parses=self.settings.n_best > 1)
 
-    def _fixed(self, batch: Batch) -> Fixed | None:
+    def _fixed(self, batch: Batch) -> UserConstraints | None:
         if not (self._span_sources or any(map(has_fixed_arcs, batch.docs))):
             return None
         if not self._algorithm.TAKES_CONSTRAINTS:
             raise self._lacking("fixed arcs")
-        from .fixed import Fixed
+        from .docs.fixed_arcs import UserConstraints
 
-        return Fixed(batch, self._span_sources, self.task.names)
+        return UserConstraints(batch, self._span_sources, self.task.names)
 
     def _check_calibration(self) -> None:
         self._catch_up()
         # Training must be able to parse its dev data before there is a calibration.
-        if self.task.calibration is None and not self._held_out.is_training:
+        if self.task.calibration is None and not self._held_out:
             raise WeightsError(
                 f"{self.name} has confidence = true, but its weights are not calibrated. Call "
                 f'nlp.get_pipe("{self.name}").calibrate(examples) with examples that it was not '
                 "trained on. `spacy train` does so, if its dev data is not its training data."
             )
 
-    def set_annotations(self, docs: Iterable[Doc], scores: Batch) -> None:
-        docs = list(docs)
-        super().set_annotations(docs, scores)
+    def write_extras(self, docs: list[Doc], batch: Batch) -> None:
         vocab = chunker = None
         for doc in docs:  # It may have been made before this component was, or with another vocab.
             if doc.vocab is not vocab:
@@ -220,17 +220,16 @@ class BeamParser(BeamPipe):
             doc.noun_chunks_iterator = chunker  # type: ignore[attr-defined]
             if doc.user_data:
                 forget_results(doc)
-        for doc, data in zip(docs, vars(scores).pop(_USER_DATA, ()), strict=False):
+        for doc, data in zip(docs, batch.extras.get(self, ()), strict=False):
             doc.user_data.update(data)
+
+    def describe(self, doc: Doc) -> Iterable[Any]:
+        from .explaining.dependencies import describe_dependencies
+
+        return describe_dependencies(self, doc)
 
     def score(self, examples: Iterable[Example], **settings: Any) -> dict[str, Any]:
         examples = list(examples)
-        if self._can_calibrate:
+        if self._held_out and self._can_calibrate:
             self._held_out.scored_on(example.reference for example in examples)
         return parser_score(examples, **settings)
-
-
-def _span_sources(keep_spans: object) -> tuple[str, ...]:
-    from .marked import span_sources
-
-    return span_sources(keep_spans)

@@ -22,17 +22,19 @@ from ..corpus.word_lists import read_lexicon, read_variants, read_words
 from ..engine.weights.storage import Record
 from ..errors import InputError, SettingError
 from ..tasks.lexical.attributes import Lookup
-from ..tasks.lexical.labels import Label
+from ..tasks.lexical.labels import Label, tag_name
 from ..tasks.segmentation.alphabet import Alphabet
 from ..tasks.segmentation.segmenter import Corpus, Search, Segmenter
 from ..tasks.segmentation.tokens import Tokens
 from ..tasks.segmentation.units import STARTS_TAGGED, Text
 from ..tasks.segmentation.user_words import UserWords
 from ..tasks.sequence.tagger import untagged
-from . import words
-from .batch import WHITESPACE_TAGS, Batch
 from .component import BeamPipe
-from .segmentations import Segmentation, register_extensions, set_segmentations
+from .docs import retokenizing
+from .docs.batch import WHITESPACE_TAGS, Batch
+from .docs.gold import Gold
+from .docs.layers import WORDS, Layer
+from .docs.segmentations import Segmentation, register_extensions, set_segmentations
 
 _CHUNK = 1 << 15  # Characters for each thread to search at once: their tables stay in the cache.
 
@@ -44,7 +46,8 @@ class BeamSegmenter(BeamPipe):
     CONFIG = "seg"
     LEARNS = "words of more than one character"
     TASK: ClassVar[Any] = Segmenter
-    WRITES: ClassVar[tuple[int, ...]] = ()
+    GIVES: ClassVar[tuple[Layer, ...]] = (WORDS,)
+    joins_runs = False
 
     def __init__(
         self,
@@ -103,31 +106,41 @@ class BeamSegmenter(BeamPipe):
     def alphabet(self) -> Alphabet | None:
         return self.task.alphabet
 
-    def segment(self, texts: Sequence[str], vocab: Vocab) -> list[Doc]:
+    @property
+    def segmenter(self) -> Any:
+        return self
+
+    def segment(self, texts: Sequence[str], vocab: Vocab, words_only: bool = False) -> list[Doc]:
+        """A Doc for each text, as the pipeline's tokenizer."""
         chunks = _chunks(texts, _CHUNK * self.threads // self.settings.n_best)
-        return [doc for chunk in chunks for doc in self.make_docs(Text.of(chunk), vocab)]
+        return [
+            doc for chunk in chunks for doc in self.make_docs(Text.of(chunk), vocab, words_only)
+        ]
 
     def find_words(self, docs: list[Doc]) -> list[Doc]:
-        places = [n for n, doc in enumerate(docs) if words.lacks_words(doc, self._edition)]
+        """The Docs, with new ones in place of those that have only characters."""
+        places = [n for n, doc in enumerate(docs) if retokenizing.lacks_words(doc, self._edition)]
         if places:
             docs, old = list(docs), [docs[place] for place in places]
-            found = self.make_docs(words.text_of(old), old[0].vocab)
+            found = self.make_docs(retokenizing.text_of(old), old[0].vocab)
             for place, doc in zip(places, found, strict=True):
-                words.carry_over(docs[place], doc)
+                retokenizing.carry_over(docs[place], doc)
                 docs[place] = doc
         for doc in docs:
-            words.settle(doc)
+            retokenizing.settle(doc)
         return docs
 
-    def make_docs(self, text: Text, vocab: Vocab) -> list[Doc]:
+    def make_docs(self, text: Text, vocab: Vocab, words_only: bool = False) -> list[Doc]:
         task = self.task
         if self._user_tags and self._user_words is None:
             self._user_words = UserWords(self._user_tags, task.alphabet, task.keep_runs)
         user_words = self._user_words
         tags = user_words.tags if user_words else []
         known: list[Label] = [(tag, tag, "") for tag in tags]  # It may name a part of speech.
-        if self.settings.n_best == 1:
+        if words_only or self.settings.n_best == 1:
             tokens = task.predict(text, self.settings, self.search, known, user_words)
+            if words_only:
+                return retokenizing.make_final_docs(vocab, text, tokens)
             return self._write(text, tokens, tags, vocab)
         from ..tasks.segmentation.alternatives import rank
 
@@ -140,7 +153,7 @@ class BeamSegmenter(BeamPipe):
         return docs
 
     def _write(self, text: Text, tokens: Tokens, user_tags: list[str], vocab: Vocab) -> list[Doc]:
-        docs = words.make_docs(vocab, text, tokens)
+        docs = retokenizing.make_docs(vocab, text, tokens)
         columns = self.label_columns(tokens, vocab)
         if user_tags and (is_tagged := tokens.given >= STARTS_TAGGED).any():
             keys = np.array([vocab.strings.add(tag) for tag in user_tags], np.uint64)
@@ -151,7 +164,7 @@ class BeamSegmenter(BeamPipe):
             for doc, (first, end) in zip(docs, pairwise(tokens.lines.tolist()), strict=True):
                 doc.from_array(names, table[first:end])  # type: ignore[arg-type]
         for doc in docs:
-            doc.user_data[words.EDITION] = self._edition
+            doc.user_data[retokenizing.EDITION] = self._edition
         return docs
 
     def _spell(
@@ -160,7 +173,7 @@ class BeamSegmenter(BeamPipe):
         """Each line's words and tags."""
         labels = self.task.labels.items
         blank = WHITESPACE_TAGS if any(map(any, labels)) else labels[0]
-        names = [tag or pos for tag, pos, _ in labels]
+        names = list(map(tag_name, labels))
         names += [*user_tags, blank[0] if any(tag for tag, _, _ in labels) else blank[1]]
         is_tagged = tokens.given >= STARTS_TAGGED
         numbers = np.where(is_tagged, len(labels) + tokens.given - STARTS_TAGGED, tokens.labels)
@@ -171,12 +184,13 @@ class BeamSegmenter(BeamPipe):
         """The attributes that the model gives these tokens."""
         return {}
 
-    def predict(self, docs: Iterable[Doc]) -> Batch | None:  # type: ignore[override]
-        return None  # `find_words` has done it all: tokens cannot be changed in place.
+    def annotate(self, batch: Batch) -> None:
+        """`find_words` has done it all: tokens cannot be changed in place."""
 
-    def set_annotations(self, docs: Iterable[Doc], scores: Batch | None) -> None:
-        if scores:
-            scores.write(scores.docs, self.WRITES)
+    def describe(self, doc: Doc) -> Iterable[Any]:
+        from .explaining.segments import describe_words
+
+        return describe_words(self, doc)
 
     def score(self, examples: Iterable[Example], **settings: Any) -> dict[str, Any]:
         return Scorer.score_tokenization(examples)
@@ -229,19 +243,19 @@ class BeamSegmenter(BeamPipe):
         ):
             logger.warning(f"{self.name} is not trained anew: the corpus has no {self.LEARNS}.")
 
-    def teaches(self, gold: Batch) -> bool:
+    def teaches(self, gold: Gold) -> bool:
         return any(len(form) > 1 for form in gold.forms())
 
-    def corpus(self, gold: Batch) -> Corpus:
+    def corpus(self, gold: Gold) -> Corpus:
         forms = gold.forms()
         return Corpus(forms, gold.sentences().starts, untagged(len(forms)))
 
-    def untrained(self, gold: Batch, clusters: Lookup, **more: Any) -> Segmenter:
+    def untrained(self, gold: Gold, clusters: Lookup, **more: Any) -> Segmenter:
         self._renew()
         corpus = self.corpus(gold)
         return self.TASK.untrained(self.templates, corpus, self.keep_runs, **self._sources, **more)
 
-    def learn(self, gold: Batch) -> int:
+    def learn(self, gold: Gold) -> int:
         self._renew()
         return self.task.learn(self.corpus(gold), self.settings, self.search, self.model.random)
 
@@ -251,7 +265,7 @@ def _echoes_tokenizer(example: Example) -> bool:
     ours, theirs = example.predicted, example.reference
     is_bare = not any(map(theirs.has_annotation, ("SENT_START", "TAG", "POS")))
     is_same = np.array_equal(ours.to_array("ORTH"), theirs.to_array("ORTH"))
-    return words.EDITION in ours.user_data and is_bare and is_same
+    return retokenizing.EDITION in ours.user_data and is_bare and is_same
 
 
 def _is_word(word: object) -> bool:

@@ -1,13 +1,9 @@
-"""A gold corpus whose Examples bring silver data with them.
-
-spaCy holds all Examples in memory, and copies them at each step. So silver data does not pass
-through its loop. Each gold Doc points to it, and the components take their shares themselves.
-"""
+"""A gold corpus whose Examples bring silver data with them."""
 
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 from weakref import WeakKeyDictionary
 
 from spacy.language import Language
@@ -15,18 +11,10 @@ from spacy.training import Example
 from spacy.util import dot_to_object
 
 from ..checks import check_choice
-from ..corpus import MIXTURE
 from ..corpus.treebank import Reader
 from .decontamination import KeptOut
+from .schedule import Mixture, attach
 from .silver import Silver, Source
-
-
-class Mixture(NamedTuple):
-    silver: Silver
-    examples: int  # In one epoch.
-    gold_only: tuple[str, ...]  # The components that pass over the silver data.
-    table_megabytes: int
-
 
 # `spacy train` makes its corpus twice: to initialize the pipeline, and to train it.
 _READ: WeakKeyDictionary[Language, tuple[object, Silver]] = WeakKeyDictionary()
@@ -48,8 +36,7 @@ class MixedCorpus:
         if silver.paragraphs:
             epoch = len(examples) * self.gold_weight
             mixture = Mixture(silver, epoch, self.gold_only, self.table_megabytes)
-            for example in examples:
-                example.reference.user_hooks[MIXTURE] = mixture  # type: ignore[assignment]
+            attach(mixture, (example.reference for example in examples))
             examples *= self.gold_weight
         return iter(examples)
 

@@ -29,7 +29,9 @@ logger = logging.getLogger(__name__)
 
 # All that a word has but its form and its head makes up its *kind*, and kinds are few.
 _OF_KIND: list[Any] = [attrs.SPACY, attrs.SENT_START, attrs.TAG, attrs.POS, attrs.MORPH, attrs.DEP]
-_COLUMNS = {name: place for place, name in enumerate([attrs.ORTH, attrs.HEAD, *_OF_KIND])}
+_COLUMNS = {
+    name: place for place, name in enumerate([attrs.ORTH, attrs.HEAD, attrs.LEMMA, *_OF_KIND])
+}  # No lemma is kept.
 _INSIDE = 2**64 - 1
 _SHOWN = 5  # How many of the labels that the treebank lacks are named.
 _FOREIGN = {
@@ -157,7 +159,7 @@ class Silver:
             if relation == BLANK != kind.arc:
                 self._foreign["relations"][str(kind.arc)] += count
         start = 1 if kind.is_first else _INSIDE
-        return [0, 0, kind.space, start, add(tag), POS_IDS[pos], add(morph), add(str(relation))]
+        return [0, 0, 0, kind.space, start, add(tag), POS_IDS[pos], add(morph), add(str(relation))]
 
     def _label(self, kind: _Kind, count: int, has_feats: bool) -> Label:
         tag, pos = ("" if name == BLANK else name for name in (kind.xpos, kind.upos))

@@ -5,10 +5,12 @@ import spacy
 from spacy import attrs
 from training_samples import ASSETS
 
-from spacy_beam.corpus import MIXTURE, brackets
+from spacy_beam.corpus import brackets
 from spacy_beam.errors import InputError, SettingError
-from spacy_beam.pipeline.batch import Batch
+from spacy_beam.pipeline.docs.batch import Batch
+from spacy_beam.pipeline.docs.layers import LEMMA
 from spacy_beam.training.reader import create_corpus
+from spacy_beam.training.schedule import mixture_of
 from spacy_beam.trees import get_trees
 
 TRAIN, TREES = ASSETS / "sample-train.conllu", ASSETS / "everyday.ptb"
@@ -43,7 +45,7 @@ def write(tmp_path):
 
 def read(gold, silver, nlp=None, **settings):
     examples = list(create_corpus(gold, silver=silver, **settings)(nlp or spacy.blank("xx")))
-    return examples[0].reference.user_hooks[MIXTURE].silver
+    return mixture_of([examples[0].reference]).silver
 
 
 def column(silver, name):
@@ -58,6 +60,7 @@ def test_components_see_what_they_would_see_in_gold_docs(path, monkeypatch):
     silver = Batch(read(path, path).paragraphs)
     assert silver.doc_starts.tolist() == gold.doc_starts.tolist()
     gold.table[gold.doc_starts[1:] - 1, 1] = silver.table[gold.doc_starts[1:] - 1, 1]  # A space.
+    gold.table[:, LEMMA] = 0  # Silver data keeps none.
     assert silver.table.tolist() == gold.table.tolist()
     for paragraph, doc in zip(silver.docs, gold.docs, strict=True):
         assert paragraph.has_trees == (path == TREES)

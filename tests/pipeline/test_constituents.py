@@ -239,7 +239,7 @@ def test_a_label_on_every_phrase_is_refused():
 def test_other_weights_are_refused(nlp):
     parser, fresh = nlp.get_pipe("beam_con"), spacy.blank("en").add_pipe("beam_con")
     with pytest.raises(WeightsError, match="expected constituent parser weights, found tagger"):
-        fresh.from_bytes(parser.helper.to_bytes())
+        fresh.from_bytes(parser.tagger.to_bytes())
     with pytest.raises(WeightsError, match="expected constituent parser weights, found .* cut off"):
         fresh.from_bytes(parser.to_bytes()[:-100])
 

@@ -57,9 +57,9 @@ def test_the_parts_sum_to_the_scores_that_the_search_found(case):
     nlp, pipe, text = case
     explanation = pipe.explain(text)
     assert_exact(explanation)
-    with recording() as searches:
-        nlp(text)
-    own = searches[-len({each.stage for each in explanation}) :]  # The helpers' come first.
+    recorded, searches = recording(pipe)
+    recorded(spacy.blank(nlp.lang, vocab=nlp.vocab)(text))
+    own = searches[-len({each.stage for each in explanation}) :]
     total = sum(search.analyses.scores[0].sum() for search in own)
     assert sum(each.score for each in explanation) == total / UNIT
 

@@ -11,11 +11,11 @@ from spacy.tokens import DocBin
 from training_samples import ASSETS, PIPELINE, blank, train
 
 from spacy_beam import bundled
-from spacy_beam.corpus import MIXTURE
 from spacy_beam.engine.weights.averaged import count_bytes
 from spacy_beam.errors import SettingError
-from spacy_beam.pipeline import lessons
+from spacy_beam.pipeline.docs.gold import Gold
 from spacy_beam.tasks.sequence.tagger import untagged
+from spacy_beam.training import schedule
 from spacy_beam.training.reader import create_corpus
 
 TRAIN, DEV = ASSETS / "sample-train.conllu", ASSETS / "sample-dev.conllu"
@@ -107,13 +107,15 @@ def test_a_component_can_be_kept_to_the_gold_data(tmp_path):
 
 
 def test_an_epoch_has_each_paragraph_once_whatever_the_batches(tmp_path, monkeypatch):
-    monkeypatch.setattr(lessons, "_LESSON", 200)
+    monkeypatch.setattr(schedule, "_BATCH", 200)
     examples = list(create_corpus(TRAIN, silver=made_up(tmp_path / "s.conllu", 370))(blank()))
-    mixture = examples[0].reference.user_hooks[MIXTURE]
-    course, orders = lessons.Course(mixture), []
+    mixture = schedule.mixture_of([examples[0].reference])
+    course, orders = schedule.SilverSchedule(mixture), []
     for size in 1, 7, len(examples):
-        batches = (examples[n : n + size] for n in range(0, len(examples), size))
-        docs = [doc for batch in batches for each in course.lessons(batch) for doc in each.docs]
+        batches = ([e.y for e in examples[n : n + size]] for n in range(0, len(examples), size))
+        docs = [
+            doc for batch in batches for each in course.batches(batch) for doc in Gold(*each).docs
+        ]
         assert Counter(docs) == Counter(mixture.silver.paragraphs + [e.y for e in examples])
         orders.append(tuple(doc for doc in docs if isinstance(doc, tuple)))
     assert len(set(orders)) == 3
@@ -131,14 +133,17 @@ def test_the_parser_reads_tags_from_taggers_that_never_saw_the_sentence(is_new, 
     for _ in range(8):
         nlp.update(examples)
     parser = nlp.get_pipe("beam_dep")
-    batch = lessons.Course(examples[0].y.user_hooks[MIXTURE]).survey([])
-    right = parser.helper.task.labels.number(batch.tags().distinct)[batch.tags().ids]
-    words, tagger = batch.sentences(), parser.helper
+    batch = Gold(*schedule.SilverSchedule(schedule.mixture_of([examples[0].y])).survey([]))
+    right = parser.tagger.task.labels.number(batch.tags().distinct)[batch.tags().ids]
+    words, tagger = batch.sentences(), parser.tagger
     learned = tagger.task.predict(words, untagged(len(right)), tagger.settings)
     assert (
-        0.35 < (parser._tags.get(tagger, words) == right).mean() < 0.65 < (learned == right).mean()
+        0.35
+        < (parser.training_tags(batch, words) == right).mean()
+        < 0.65
+        < (learned == right).mean()
     )
-    assert not parser._tags._labels or not is_new
+    assert not parser._jackknifed._late or not is_new
 
 
 def test_tables_stay_within_their_limits(tmp_path):

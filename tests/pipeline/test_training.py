@@ -84,7 +84,7 @@ def test_sentences_are_learned_from_docs_of_one_sentence_each():
 def test_a_line_of_punctuation_does_not_make_english_need_a_segmenter():
     nlp = blank("beam_sent", lang="en")
     train(nlp, [*sample(nlp), example(nlp, "!!!", sent_starts=[True])], epochs=1)
-    assert nlp.get_pipe("beam_sent").helper is None
+    assert nlp.get_pipe("beam_sent").segmenter is None
 
 
 def test_a_users_template_is_saved_with_the_weights_and_used(trained, tmp_path):

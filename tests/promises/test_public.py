@@ -17,8 +17,8 @@ import spacy_beam
 from spacy_beam import errors, trees
 from spacy_beam.cli import COMMANDS
 from spacy_beam.corpus import brackets
-from spacy_beam.pipeline.parses import Parse
-from spacy_beam.pipeline.segmentations import Segmentation
+from spacy_beam.pipeline.docs.parses import Parse
+from spacy_beam.pipeline.docs.segmentations import Segmentation
 from spacy_beam.trees import ScoredTree
 
 FACTORIES = ("beam_sent", "beam_tag", "beam_dep", "beam_con", "beam_seg", "beam_joint")

@@ -5,7 +5,7 @@ import spacy
 from chinese_samples import SENTENCES, annotated, trained, words
 from spacy.tokens import Doc
 
-from spacy_beam.pipeline.sharing import share_helpers
+from spacy_beam.pipeline.persistence.sharing import share_helpers
 
 
 def analysis(doc):
@@ -56,7 +56,7 @@ def test_later_models_read_through_the_variants(tmp_path):
     assert (simple == traditional).all()
 
 
-def test_shared_helpers_are_stored_and_loaded_once(tmp_path):
+def test_shared_providers_are_stored_and_loaded_once(tmp_path):
     nlp = trained("beam_joint", "beam_sent", "beam_dep")
     nlp.to_disk(tmp_path)
     size = (tmp_path / "beam_dep" / "model").stat().st_size
@@ -64,5 +64,5 @@ def test_shared_helpers_are_stored_and_loaded_once(tmp_path):
     assert (tmp_path / "beam_dep" / "model").stat().st_size < size
     text = annotated(nlp.vocab).text
     whole, alone = (spacy.load(tmp_path, exclude=x) for x in ([], ["beam_joint", "beam_sent"]))
-    assert whole.get_pipe("beam_sent").helper.task is whole.get_pipe("beam_joint").task
+    assert whole.get_pipe("beam_sent").segmenter.task is whole.get_pipe("beam_joint").task
     assert analysis(whole(text)) == analysis(alone(text)) == analysis(nlp(text))

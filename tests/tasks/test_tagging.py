@@ -9,6 +9,7 @@ from spacy_beam.errors import InputError
 from spacy_beam.tasks.lexical import attributes as columns
 from spacy_beam.tasks.lexical.attributes import Lookup, Words, make_clusters, spell, token_matrix
 from spacy_beam.tasks.sequence.tagger import Tagger, Tags, untagged
+from spacy_beam.training.jackknife import jackknife
 
 repeatable = settings(derandomize=True, deadline=None, max_examples=100, database=None)
 
@@ -140,7 +141,7 @@ def test_jackknifed_tags_come_from_taggers_that_have_not_seen_the_sentence():
     sentences = [["bird"]] * 119 + [["kiwi"]]
     words, tags = make_words(sentences), make_tags([SINGULAR] * 119 + [VERB])
     tagger = Tagger.untrained("default", Lookup.of(), words, tags)
-    labels = tagger.jackknife(words, tags, Tagger.SETTINGS, np.random.default_rng(0))
+    labels = np.concatenate([each for _, each in jackknife(tagger, Tagger.SETTINGS, (words, tags))])
     assert {tagger.labels.items[label] for label in labels} == {SINGULAR}
 
 

@@ -12,7 +12,7 @@ from training_samples import ASSETS
 
 from spacy_beam import bundled
 from spacy_beam.files import open_whole, whole_folder
-from spacy_beam.pipeline.stored import StoredPipe
+from spacy_beam.pipeline.persistence.stored import StoredPipe
 
 
 def test_every_config_saves_whole():

@@ -12,8 +12,9 @@ from ...errors import SettingError
 from ...tasks.dependency.arc_eager import LEFT, N0, RIGHT, S0, SHIFT
 from ...tasks.dependency.relations import CHILD, PARENT
 from ...tasks.lexical.attributes import MORPH, POS, TAG
+from ...tasks.lexical.labels import tag_name
 from .describer import Describer, State, recording, word_extents
-from .labels import Labelling, tag_names
+from .labels import Labelling
 
 _ALGORITHMS = ("combined", "transition", "greedy")
 
@@ -42,12 +43,15 @@ def describe_dependencies(pipe: Any, doc: Doc) -> Iterator[Describer]:
             f"{pipe.name} has algorithm = {pipe.algorithm!r}, which cannot explain its parses. "
             f"These can: {', '.join(_ALGORITHMS)}."
         )
-    (doc,) = pipe.find_words([doc])
-    parser, tagger = pipe.task, pipe.helper.task
-    with recording() as searches:
-        pipe.predict([doc])
+    parser, tagger = pipe.task, pipe.tagger.task
+    recorded, searches = recording(pipe)
+    recorded.predict([doc])
     labels = tagger.labels.items
-    fields = tag_names(labels), [pos or tag for tag, pos, _ in labels], [m for _, _, m in labels]
+    fields = (
+        list(map(tag_name, labels)),
+        [pos or tag for tag, pos, _ in labels],
+        [m for _, _, m in labels],
+    )
     hashes = tagger.grammar(np.arange(len(labels))).T.tolist()
     names: dict[int, Mapping[int, str]] = {
         column: dict(zip(hashes[column - TAG], own, strict=True))

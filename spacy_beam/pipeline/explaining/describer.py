@@ -3,16 +3,15 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
 from functools import lru_cache
 from itertools import pairwise
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from spacy.tokens import Doc
 
 from ...engine.features import MAX_SWEEP
 from ...engine.learning.perceptron import UNIT
-from ...engine.model import SEARCHES, Analyses, LinearModel, Problem
+from ...engine.model import Analyses, LinearModel, Problem
 from ...engine.replay import RIVAL, TAKEN, Replay, Replayer
 from ...engine.search import NO_MOVE
 from ...engine.templates import ITSELF, Atom, Template
@@ -29,16 +28,10 @@ class Search(NamedTuple):
     analyses: Analyses
 
 
-@contextmanager
-def recording() -> Iterator[list[Search]]:
-    """Gives a list that, afterwards, has the searches that this thread made meanwhile."""
-    searches: list = []
-    token = SEARCHES.set(searches)
-    try:
-        yield searches
-    finally:
-        SEARCHES.reset(token)
-    searches[:] = map(Search._make, searches)
+def recording(pipe: Any) -> tuple[Any, list[Search]]:
+    """A copy of the component, and a list to which that adds each search that it makes."""
+    searches: list[Search] = []
+    return pipe.with_settings(recorder=lambda *search: searches.append(Search(*search))), searches
 
 
 def word_extents(doc: Doc) -> list[Extent]:

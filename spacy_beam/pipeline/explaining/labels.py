@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from itertools import pairwise
 from typing import Any
 
@@ -11,7 +11,7 @@ from spacy.tokens import Doc
 
 from ...engine.templates import ITSELF, Atom
 from ...tasks.lexical.attributes import POS, SPACE, TAG
-from ...tasks.lexical.labels import FIELDS, UNKNOWN, Label, Labels
+from ...tasks.lexical.labels import FIELDS, UNKNOWN, Labels, tag_name
 from ...tasks.sequence import senter
 from ...tasks.sequence.labelling import LAST, LINKS, OWN_WORD
 from .describer import Describer, Search, State, recording, word_extents
@@ -46,12 +46,11 @@ class Boundaries(Labelling):
 
 
 def describe_boundaries(pipe: Any, doc: Doc) -> Iterator[Describer]:
-    (doc,) = pipe.find_words([doc])
     if doc.has_annotation("SENT_START", require_complete=True):
         doc = Doc(doc.vocab, [token.text for token in doc], [bool(t.whitespace_) for t in doc])
     labeller = pipe.task.labeller
-    with recording() as searches:
-        pipe.predict([doc])
+    recorded, searches = recording(pipe)
+    recorded.predict([doc])
     for search in searches:
         describer = Boundaries("sentence", search, doc, labeller.labels)
         describer.names[SPACE] = {1: "no space", 2: "space"}
@@ -59,21 +58,17 @@ def describe_boundaries(pipe: Any, doc: Doc) -> Iterator[Describer]:
 
 
 def describe_tags(pipe: Any, doc: Doc) -> Iterator[Describer]:
-    (doc,) = pipe.find_words([doc])
     if all(token.tag or token.pos for token in doc):
-        doc = doc.copy().from_array(_TAG_FIELDS, np.zeros((len(doc), FIELDS), np.uint64))
+        blank: Any = np.zeros((len(doc), FIELDS), np.uint64)
+        doc = doc.copy().from_array(_TAG_FIELDS, blank)
     coarse, fine = pipe.task.coarse, pipe.task.fine
-    with recording() as searches:
-        pipe.predict([doc])
+    recorded, searches = recording(pipe)
+    recorded.predict([doc])
     for search in searches:
         if search.model is coarse.model:
             yield Labelling("tags", search, doc, coarse.labels)
         elif search.model is fine.model:
             describer = Labelling("morphology", search, doc, fine.labels)
-            describer.names[TAG] = dict(enumerate(tag_names(coarse.labels.items), 1))
+            describer.names[TAG] = dict(enumerate(map(tag_name, coarse.labels.items), 1))
             describer.names[POS] = dict(enumerate(coarse.labels.values[1], 1))
             yield describer
-
-
-def tag_names(labels: Sequence[Label]) -> list[str]:
-    return [tag or pos for tag, pos, _ in labels]

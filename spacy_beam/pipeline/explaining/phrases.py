@@ -14,8 +14,8 @@ from ...tasks.constituency import moves
 from ...tasks.constituency.grammar import Grammar
 from ...tasks.constituency.moves import HEAD, LEFT, N0, S0, S1, SHIFT, TOP_LABEL, UNNAMED
 from ...tasks.lexical.attributes import MORPH, POS, TAG
+from ...tasks.lexical.labels import tag_name
 from .describer import Describer, Search, State, recording, word_extents
-from .labels import tag_names
 
 
 class Phrases(Describer):
@@ -52,10 +52,9 @@ class Phrases(Describer):
 
 
 def describe_phrases(pipe: Any, doc: Doc) -> Iterator[Describer]:
-    (doc,) = pipe.find_words([doc])
-    parser, tags = pipe.task, tag_names(pipe.helper.task.labels.items)
-    with recording() as searches:
-        pipe.predict([doc])
+    parser, tags = pipe.task, list(map(tag_name, pipe.tagger.task.labels.items))
+    recorded, searches = recording(pipe)
+    recorded.predict([doc])
     for search in searches:
         if search.model is parser.model:
             task = search.problem.task._replace(reach=NO_GAP)  # Even a hopeless runner-up is shown.

@@ -12,16 +12,15 @@ from ...engine.model import Analyses
 from ...engine.replay import RIVAL, TAKEN, Replay
 from ...engine.search import NO_MOVE
 from ...engine.templates import ITSELF, Atom
-from ...tasks.lexical.labels import UNKNOWN, Labels
+from ...tasks.lexical.labels import UNKNOWN, Labels, tag_name
 from ...tasks.segmentation import templates as slots
 from ...tasks.segmentation.alternatives import without_penalties
 from ...tasks.segmentation.moves import APPEND, PRUNED, SEPARATE
 from ...tasks.segmentation.templates import END, FIRST, FIRST_2, HERE, LENGTH
 from ...tasks.segmentation.units import FROM, TO, Text
 from ...tasks.segmentation.word_moves import SegmentingByWords, by_characters
-from .. import words
+from ..docs import retokenizing
 from .describer import Describer, Search, State, recording
-from .labels import tag_names
 
 _MATCH_LENGTHS = ("sb", "se", "sx", "lb", "le", "lx")
 
@@ -30,7 +29,7 @@ class Segments(Describer):
     def __init__(self, search: Search, text: str, labels: Labels) -> None:
         super().__init__("words", search, text, search.problem.tokens[:, [FROM, TO]].tolist())
         self._labels = labels
-        self._tags = tag_names(labels.items)
+        self._tags = list(map(tag_name, labels.items))
 
     def play(self, sentence: int) -> Replay:
         """A move that pruning rules out is no runner-up."""
@@ -74,9 +73,9 @@ def describe_words(pipe: Any, doc: Doc) -> Iterator[Describer]:
     """A Doc of characters may fix some boundaries. Any other stands for its text."""
     if not doc.text.strip():
         return
-    text = words.text_of([doc]) if words.is_characters(doc) else Text.of([doc.text])
-    with recording() as searches:
-        pipe.make_docs(text, doc.vocab)
+    text = retokenizing.text_of([doc]) if retokenizing.is_characters(doc) else Text.of([doc.text])
+    recorded, searches = recording(pipe)
+    recorded.make_docs(text, doc.vocab)
     model, problem, _ = searches[0]
     # With n_best there are two searches, and each piece has the better one's analysis.
     moves, scores = (np.array([s.analyses[field][0] for s in searches]) for field in range(2))

@@ -16,7 +16,7 @@ from ...engine.search import NO_GAP
 from ...engine.settings import Settings
 from ...engine.weights.storage import Record
 from ..lexical.attributes import MORPH, TAG, Lookup, Words, hide_words, token_matrix
-from ..lexical.labels import Label
+from ..lexical.labels import Label, tag_name
 from ..sequence.tagger import Tags
 from .derivations import LABEL, Chains, Phrases, derive, fold_chains, trace, unfold
 from .grammar import Grammar
@@ -156,6 +156,6 @@ class ConstituentParser:
 @lru_cache(maxsize=8)
 def _columns(labels: tuple[Label, ...]) -> Array:
     """A treebank has only tags, so their first letter and first two stand in for coarser ones."""
-    tags = (tag or pos for tag, pos, _ in labels)
+    tags = map(tag_name, labels)
     rows = [(hash_name(tag, 31), ord(tag[:1] or " "), hash_name(tag[:2], 31)) for tag in tags]
     return np.array(rows, np.int32)

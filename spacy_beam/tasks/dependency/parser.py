@@ -178,7 +178,7 @@ class DependencyParser:
         items, children = self._arcs(tokens, words.starts, whole)
         known = fields[labels[children]]
         known[((labels == UNKNOWN) | (whole != heads))[children]] = UNKNOWN
-        self.labeller.learn(items._replace(known=known), relations.SETTINGS, random)
+        self.labeller.learn(items._replace(known=known), relations.settings_for(settings), random)
         order = random.permutation(len(words.lengths))
         return self.algorithm.learn(
             self.model, tokens, words.starts, heads, settings, order, choice
@@ -281,7 +281,7 @@ class DependencyParser:
             for child, relation in constraints.relations.items():
                 fixed[child] = labels.values[0][relation]
             items.known[:, 0] = fixed[children]
-        chosen = self.labeller.predict(items, relations.settings_for(settings.threads))
+        chosen = self.labeller.predict(items, relations.settings_for(settings))
         numbers = np.empty_like(heads)
         numbers.fill(len(names) - 1)
         fields = labels.fields.take(chosen, axis=0)

@@ -92,8 +92,10 @@ def sublabels(label: Label) -> Iterator[str]:
 
 
 @functools.lru_cache(16)
-def settings_for(threads: int) -> Settings:
-    return replace(SETTINGS, threads=threads)
+def settings_for(parser: Settings) -> Settings:
+    """The labeller's own, with those of the parser that do not affect the search."""
+    shared = "threads", "table_megabytes", "recorder"
+    return replace(SETTINGS, **{name: getattr(parser, name) for name in shared})
 
 
 class ArcLabeller(Labeller):

@@ -20,6 +20,15 @@ Label = tuple[str, ...]  # FIELDS strings, such as a tag, a part of speech and m
 Sublabels = Callable[[Label], Iterable[str]]
 
 
+def tag_name(label: Label) -> str:
+    """A word's tag; or its part of speech, if the treebank has no other tags."""
+    return label[0] or label[1]
+
+
+def tag_set(labels: Iterable[Label]) -> tuple[str, ...]:
+    return tuple(sorted(set(map(tag_name, labels)) - {""}))
+
+
 def unknown(*shape: int) -> Array:
     array = np.empty(shape, np.int32)  # np.full takes thrice as long, and this is called often.
     array.fill(UNKNOWN)

@@ -15,7 +15,7 @@ from ...engine.jit.compiler import Array
 from ...engine.learning.perceptron import UNIT
 from ...engine.model import NO_SCORE, Analyses, Problem
 from ...engine.settings import MAX_BEAM_WIDTH, Settings, check_search
-from ..lexical.labels import Label
+from ..lexical.labels import Label, tag_name
 from .moves import APPEND, PRUNED, SEPARATE
 from .segmenter import Search, Segmenter
 from .tokens import Tokens, read_tokens
@@ -81,7 +81,7 @@ def _search(segmenter: Segmenter, problem: Problem, settings: Settings) -> Analy
 
 def _mark(moves: Array, problem: Problem, labels: Sequence[Label]) -> Array:
     """A hash of each analysis's words and tags. Labels may differ in their morphology alone."""
-    tags = np.unique([tag or pos for tag, pos, _ in labels], return_inverse=True)[1]
+    tags = np.unique(list(map(tag_name, labels)), return_inverse=True)[1]
     shown = np.append(APPEND, SEPARATE + tags)[moves]
     pieces, steps = problem.sentences
     shown[:, np.insert(problem.tokens[:, GIVEN] >= STARTS_TAGGED, pieces[1:], False)] = SEPARATE

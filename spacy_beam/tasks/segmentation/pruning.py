@@ -10,7 +10,7 @@ import numpy as np
 from ...engine.jit.compiler import Array, entry, kernel
 from ...engine.weights.storage import Record, pack_array
 from ...errors import SettingError
-from ..lexical.labels import Labels
+from ..lexical.labels import Labels, tag_name
 from .index import load_index, look_up, make_index, save_index
 from .lexicon import digest_words
 from .units import CATEGORY, CHAR, GIVEN, STARTS, extend
@@ -86,7 +86,7 @@ def find_closed(
         uses = np.bincount(numbers, minlength=len(labels))
         novel = np.bincount(pairs[counts == 1] & 0xFFFF, minlength=len(labels))
         return (uses >= _CLOSED_WORDS) & (novel <= _CLOSED_NOVELTY * uses)
-    tags = [tag or pos for tag, pos, _ in labels.items]
+    tags = list(map(tag_name, labels.items))
     if named and not set(named) & set(tags):
         raise SettingError(
             f"closed_tags has {', '.join(named)}, but the training data has none of them. Its "

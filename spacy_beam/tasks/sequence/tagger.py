@@ -39,9 +39,6 @@ USUAL = 0.005  # and in this share of the times. Most of the rest are slips of t
 NEWLY_USUAL = 0.05  # The same for one batch of training, which is too small to tell so well.
 FAMILIAR = 8  # A word seen this often has an ambiguity class, and a candidate set of morphology.
 MAX_PLAIN_TAGS = 200  # Larger tag sets spell out morphology, and are left to the second pass.
-FOLDS = 5
-FOLD_EPOCHS = 4
-MIN_JACKKNIFED = 100  # Taggers trained on fewer sentences would teach a parser only noise.
 _RARE = HIDDEN  # The dictionary's key for all other words.
 _SYNTACTIC = ("Case=", "VerbForm=")
 _AGREEING = ("Case=", "Gender=", "Number=", "Person=")
@@ -133,26 +130,6 @@ class Tagger:
         tokens[hide_words(tokens, settings.dropout, random), AMBIGUITY] = HIDDEN
         mistakes = self.coarse.learn(first, settings, random)
         return mistakes + self.fine.learn(second, _for_morphology(settings), random)
-
-    def jackknife(
-        self, words: Words, tags: Tags, settings: Settings, random: np.random.Generator
-    ) -> Array:
-        """Tag each part of a corpus with a tagger like this one that learned from the other parts.
-
-        A parser that trains on such tags meets the mistakes that it will meet in use.
-        """
-        labels = self._add_labels(tags)[1]
-        folds = np.arange(len(words.lengths)) * FOLDS // max(len(words.lengths), 1)
-        for fold in range(FOLDS if len(folds) >= MIN_JACKKNIFED else 0):
-            taught, taught_words = words.select(folds != fold)
-            held_out, held_words = words.select(folds == fold)
-            taught_tags = tags.select(taught_words)
-            tagger = Tagger.untrained(self.templates, self.clusters, taught, taught_tags)
-            for _ in range(FOLD_EPOCHS):
-                tagger.learn(taught, taught_tags, settings, random)
-            guessed = tagger.predict(held_out, untagged(len(held_out.ids)), settings)
-            labels[held_words] = self.labels.number(tagger.labels.items)[guessed]
-        return labels.clip(0)  # Where there was nothing to learn from, any label will do.
 
     def grammar(self, labels: Array) -> Array:
         """The columns from TAG to AGREEMENT, which parsers read, of words with these labels."""

@@ -8,9 +8,10 @@ from typing import Any
 import numpy as np
 from spacy.tokens import Doc, Span
 
-from ..engine.jit.compiler import Array
-from ..errors import InputError, SettingError
-from .batch import SENT_START, Batch
+from ...engine.jit.compiler import Array
+from ...errors import InputError, SettingError
+from .batch import Batch
+from .layers import SENT_START
 
 _ENTITIES = "ents"
 _MOST_QUOTED = 12
@@ -28,7 +29,7 @@ def span_sources(keep_spans: Any) -> tuple[str, ...]:
     return tuple(names)
 
 
-def marked_spans(batch: Batch, sources: Sequence[str]) -> Array:
+def kept_spans(batch: Batch, sources: Sequence[str]) -> Array:
     """The first and end word of each span of several words, outer spans before inner ones.
 
     Call it before sentences are found: no sentence will then start inside a span.

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from spacy.tokens import Doc
 
-from ..errors import InputError
+from ...errors import InputError
 
 _KEY = "spacy_beam.segmentations"
 

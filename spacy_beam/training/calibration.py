@@ -1,4 +1,7 @@
-"""The dev data of a training run, which spaCy shows a component only by having it scored."""
+"""The dev data of a training run, on which a parser's confidence is calibrated.
+
+spaCy shows a component its dev data only by having it scored, so `score` hands the Docs to this.
+"""
 
 from __future__ import annotations
 
@@ -7,7 +10,7 @@ from itertools import pairwise
 
 from spacy.tokens import Doc
 
-from .batch import ORTH, Batch
+from ..engine.jit.compiler import Array
 
 _ENOUGH_TOKENS = 30_000
 
@@ -20,12 +23,9 @@ class HeldOut:
         self._learned: set[int] = set()
         self._is_due = False
 
-    @property
-    def is_training(self) -> bool:
-        return bool(self._learned)
-
-    def learned_from(self, gold: Batch) -> None:
-        forms, docs = gold.table[:, ORTH], pairwise(gold.doc_starts.tolist())
+    def learned_from(self, forms: Array, doc_starts: Array) -> None:
+        """forms: (tokens,) each one's ORTH. doc_starts: (docs + 1,) where each Doc's start."""
+        docs = pairwise(doc_starts.tolist())
         self._learned.update(hash(forms[first:end].tobytes()) for first, end in docs)
         self._is_due = True
 

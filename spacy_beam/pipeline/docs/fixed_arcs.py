@@ -7,17 +7,17 @@ from collections.abc import Collection, Iterator, Sequence
 import numpy as np
 from spacy.tokens import Doc
 
-from ..engine.jit.compiler import Array
-from ..errors import InputError
-from ..tasks.dependency.constraints import Conflict, Constraints
-from ..tasks.dependency.parser import ROOT
-from ..tasks.lexical.labels import UNKNOWN
+from ...engine.jit.compiler import Array
+from ...errors import InputError
+from ...tasks.dependency.constraints import Conflict, Constraints
+from ...tasks.dependency.parser import ROOT
+from ...tasks.lexical.labels import UNKNOWN
 from .batch import Batch
-from .marked import keep_in_one_sentence, marked_spans, quote
+from .kept_spans import keep_in_one_sentence, kept_spans, quote
 from .parses import FIXED_DEP, FIXED_HEAD, stored
 
 
-class Fixed:
+class UserConstraints:
     """Make it before sentences are found, so that none is made to start inside a constraint."""
 
     def __init__(self, batch: Batch, sources: Sequence[str], names: Collection[str]) -> None:
@@ -33,9 +33,10 @@ class Fixed:
         children = np.flatnonzero(self._heads != UNKNOWN)
         ends = np.sort(np.column_stack([children, self._heads[children]]))
         keep_in_one_sentence(batch, ends + [0, 1], "fixed arc")
-        self._spans = marked_spans(batch, sources)
+        self._spans = kept_spans(batch, sources)
 
-    def constraints(self, starts: Array) -> Constraints | None:
+    def checked(self, starts: Array) -> Constraints | None:
+        """The constraints on sentences that start at these words; None if there are none."""
         if not len(self._spans) and (self._heads == UNKNOWN).all():
             return None
         try:

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 from spacy.tokens import Doc, Span, Token
 
-from ..errors import InputError
+from ...errors import InputError
 
 PARSES, CONFIDENCE, FIXED_HEAD, FIXED_DEP = "parses", "head_confidence", "fixed_head", "fixed_dep"
 _EXTENSION = "._."

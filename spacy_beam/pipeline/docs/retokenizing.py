@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Sequence
 from itertools import pairwise
 from typing import Any
-from weakref import WeakSet
 
 import numpy as np
 from spacy.attrs import IDX, IS_SPACE, LENGTH, SENT_START
@@ -13,29 +12,37 @@ from spacy.tokens import Doc, Span, SpanGroup
 from spacy.util import filter_spans
 from spacy.vocab import Vocab
 
-from ..tasks.segmentation.tokens import Tokens
-from ..tasks.segmentation.units import STARTS, Text
+from ...tasks.segmentation.tokens import Tokens
+from ...tasks.segmentation.units import STARTS, Text
 
-# Until the component has seen it, a tokenizer's Doc says which state of the weights made it. The
-# Examples of a training script are copies of such Docs, and must not keep their old words.
-EDITION = "spacy_beam.edition"
-_settled: WeakSet[Doc] = WeakSet()  # These have words, even if each is one character long.
+# spaCy hands a component nothing but the Doc, so the tokenizer leaves a note in its `user_data`:
+# which state of the weights cut it. A training script's Examples are copies of such Docs, and must
+# not keep their old words. The key is like those of token extensions, which spaCy copies quietly.
+EDITION: Any = ("._.", "spacy_beam.edition", 0, None)
+_FINAL = "final"  # The note that stays on words that could be taken for bare characters.
+_GLANCE = 6  # So many tokens mostly show a longer word.
 
 
 def settle(doc: Doc) -> None:
-    if doc.user_data.pop(EDITION, None):
-        _settled.add(doc)
+    """Take the tokenizer's note off a Doc whose words are now to be kept."""
+    if doc.user_data.pop(EDITION, None) and is_characters(doc):
+        doc.user_data[EDITION] = _FINAL
 
 
 def lacks_words(doc: Doc, edition: str) -> bool:
     """Whether the tokens are bare characters, or were found by another edition of the weights."""
     if EDITION in doc.user_data:
-        return doc.user_data[EDITION] != edition
-    return doc not in _settled and is_characters(doc)
+        return doc.user_data[EDITION] not in (edition, _FINAL)
+    return is_characters(doc)
 
 
 def is_characters(doc: Doc) -> bool:
-    if doc.has_unknown_spaces or any(map(doc.has_annotation, ("TAG", "POS", "DEP"))):
+    """Whether the Doc is what a tokenizer of characters makes."""
+    if not len(doc):
+        return False
+    if doc.has_unknown_spaces or any(len(t) > 1 and not t.is_space for t in doc[:_GLANCE]):
+        return False
+    if any(map(doc.has_annotation, ("TAG", "POS", "DEP"))):
         return False
     lengths, is_space = doc.to_array([LENGTH, IS_SPACE]).reshape(-1, 2).T
     return bool(((lengths == 1) | is_space).all())
@@ -60,6 +67,14 @@ def make_docs(vocab: Vocab, text: Text, tokens: Tokens) -> list[Doc]:
             docs.append(Doc(vocab, keys[first:end], spaces[first:end]))
         except KeyError:  # A word is new, or is one of spaCy's symbols, which have other keys.
             docs.append(Doc(vocab, tokens.forms(text, slice(first, end)), spaces[first:end]))
+    return docs
+
+
+def make_final_docs(vocab: Vocab, text: Text, tokens: Tokens) -> list[Doc]:
+    """Docs whose words no component will find again."""
+    docs = make_docs(vocab, text, tokens)
+    for doc in filter(is_characters, docs):
+        doc.user_data[EDITION] = _FINAL
     return docs
 
 

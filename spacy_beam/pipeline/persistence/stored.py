@@ -4,6 +4,7 @@ import re
 import reprlib
 import threading
 from collections.abc import Iterable, Mapping, Sequence
+from contextlib import AbstractContextManager, nullcontext
 from dataclasses import replace
 from pathlib import Path
 from typing import Any, ClassVar, TypeVar
@@ -14,11 +15,13 @@ from spacy.parts_of_speech import IDS as PARTS_OF_SPEECH
 from spacy.pipeline import TrainablePipe
 from spacy.vocab import Vocab
 
-from .. import bundled
-from ..engine.settings import Settings
-from ..engine.weights import storage
-from ..errors import SettingError, WeightsError
-from ..files import open_whole
+from ... import bundled
+from ...engine.settings import Settings
+from ...engine.weights import storage
+from ...errors import SettingError, WeightsError
+from ...files import open_whole
+from ..docs.layers import WORDS, Layer
+from ..factories import component_class
 from . import sharing
 
 Self = TypeVar("Self", bound="StoredPipe")
@@ -30,33 +33,38 @@ _BORROWING = threading.RLock()  # Threads that share a pipeline load its bundled
 class Weights:
     """The `model` that spaCy expects a trainable component to have."""
 
-    def __init__(self, task: Any = None, helper: Any = None, borrowed: bool = False) -> None:
+    def __init__(self, task: Any = None, provider: Any = None, borrowed: bool = False) -> None:
         self.task = task  # A Tagger, a DependencyParser, ...; None before there are weights.
-        self.helper = helper
-        self.borrowed = borrowed  # Whether the helper is in the pipeline, and is trained there.
+        self.provider = provider  # Of the layer that the component needs.
+        self.borrowed = borrowed  # Whether that is in the pipeline, and is trained there.
+        self.providers: dict[Layer, Any] = {}  # Of that layer and those below it, lowest first.
         self.search: dict[str, Any] = {}  # The beam_width and gap that they were saved with.
         self.random = np.random.default_rng(0)  # spaCy's seed acts by the order of the examples.
 
     def finish_update(self, optimizer: object) -> None:
         """The perceptron has made its updates already."""
 
+    def use_params(self, params: object) -> AbstractContextManager[None]:
+        """Prediction and saving always use the averaged weights."""
+        return nullcontext()
 
-# What each pipeline's components have loaded, so that a helper in the same file need not be again.
+
+# What each pipeline's components have loaded, so that a provider in the same file is not again.
 _LOADED: WeakValueDictionary[tuple[int, Path], Weights] = WeakValueDictionary()
 
 
 class StoredPipe(TrainablePipe):
     """Holds the weights of one task.
 
-    A component holds a *helper*: the component that would come before it, which may hold one too.
-    Helpers fill in whatever a Doc lacks, so any component works alone.
+    A component also holds a *provider* for the layer that it needs, and for each layer below that:
+    another component, which fills in whatever a Doc lacks. So any component works alone. In a file,
+    the provider is the field "helper".
     """
 
     FACTORY: ClassVar[str]
     CONFIG: ClassVar[str] = "ud"  # That trains it.
     TASK: ClassVar[Any]  # Has KIND, SETTINGS, `load`, `save` and `templates`.
-    HELPER: ClassVar[type["StoredPipe"] | None] = None
-    OTHER_HELPERS: ClassVar[tuple[type["StoredPipe"], ...]] = ()  # That may stand in its place.
+    NEEDS: ClassVar[Layer | None] = None
 
     def __init__(
         self, vocab: Vocab, name: str, *, templates: str | Sequence[str] = "default", **tuned: Any
@@ -88,6 +96,10 @@ class StoredPipe(TrainablePipe):
         """The settings other than templates that shape the weights, and so must match them."""
         return {}
 
+    def bundle_name(self) -> str:
+        """The bundled pipeline whose weights the component takes, if it is given no others."""
+        return self.vocab.lang
+
     def save_extras(self) -> dict[str, Any]:
         """What is saved beside the weights, even before there are any."""
         return {}
@@ -112,10 +124,16 @@ class StoredPipe(TrainablePipe):
         return self.model.task
 
     @property
-    def helper(self) -> Any:
-        if self.model.helper is None and self.model.task is None and not self.is_new:
+    def providers(self) -> dict[Layer, Any]:
+        if self.model.task is None and self.NEEDS and not self.is_new:
             self._load_bundled()
-        return self.model.helper
+        return self.model.providers
+
+    def provider(self, layer: Layer) -> Any:
+        return self.providers.get(layer)
+
+    def make_provider(self, factory: str) -> Any:
+        return component_class(factory)(self.vocab, self.name, threads=self.threads)
 
     def adopt(self, weights: Weights) -> None:
         """Take these weights, and their way of searching where the config names none."""
@@ -123,6 +141,8 @@ class StoredPipe(TrainablePipe):
         if weights.task is not None:  # In a full table, further training's weights would be cut.
             defaults = replace(defaults, max_weights=_GROWTH * defaults.max_weights)
         self.settings = _override(_override(defaults, weights.search), self._tuned)
+        if self.NEEDS and weights.provider:
+            weights.providers = {**weights.provider.providers, self.NEEDS: weights.provider}
         self.model = weights
 
     def has_weights(self) -> bool:
@@ -140,17 +160,17 @@ class StoredPipe(TrainablePipe):
     def _find_bundled(self) -> None:
         if self._refusal:
             raise _Untrained(self._refusal)
-        language, config = self.vocab.lang, self.CONFIG
+        language, config, name = self.vocab.lang, self.CONFIG, self.bundle_name()
         how = (
             f"Train it: `python -m spacy_beam config {config} -o {config}.cfg`, then `python -m "
             f"spacy train {config}.cfg --nlp.lang {language} --paths.train TRAIN --paths.dev DEV "
             "--output DIR`."
         )
-        if language not in bundled.names() or not (bundled.path(language) / self.FACTORY).is_dir():
+        if name not in bundled.names() or not (bundled.path(name) / self.FACTORY).is_dir():
             cause = f"has no weights, and none are bundled for the language {language!r}."
         else:
             try:
-                self.from_disk(bundled.path(language) / self.FACTORY)
+                self.from_disk(bundled.path(name) / self.FACTORY)
                 return
             except _Mismatch as error:
                 cause = f"cannot use the bundled weights. {error}"
@@ -162,8 +182,8 @@ class StoredPipe(TrainablePipe):
         if self.has_weights():
             fields = {"named": self._named, "design": self.design(), "task": self.task.save()}
             fields["search"] = {"beam_width": int(self.beam_width), "gap": float(self.settings.gap)}
-            if self.helper:
-                fields |= {"helper": self.helper.to_bytes(), "helper_factory": self.helper.FACTORY}
+            if provider := self.model.provider:
+                fields |= {"helper": provider.to_bytes(), "helper_factory": provider.FACTORY}
         return storage.pack(self.TASK.KIND, fields | {"extras": self.save_extras() or None})
 
     def from_bytes(self: Self, bytes_data: bytes, *, exclude: Iterable[str] = ()) -> Self:
@@ -180,28 +200,28 @@ class StoredPipe(TrainablePipe):
         _LOADED[id(self.vocab), Path(path).resolve()] = self.model
         return self
 
-    def _read(self, file: Path, as_helper: bool = False) -> Weights:
+    def _read(self, file: Path, as_provider: bool = False) -> Weights:
         if not file.is_file():
             raise WeightsError(
                 f"{file}: expected {self.TASK.KIND} weights, found no such file. Give the folder "
                 "that the component was saved to."
             )
-        return self._unpack(file.read_bytes(), str(file), file.parent, as_helper)
+        return self._unpack(file.read_bytes(), str(file), file.parent, as_provider)
 
     def _unpack(
-        self, data: bytes, place: str, folder: Path | None, as_helper: bool = False
+        self, data: bytes, place: str, folder: Path | None, as_provider: bool = False
     ) -> Weights:
         record = storage.unpack(data, self.TASK.KIND, place)
         if record.has("extras"):
             self.load_extras(record.record("extras"))
         if not record.has("task"):
-            record.check(not as_helper, "a helper has no weights")
+            record.check(not as_provider, "a provider has no weights")
             return Weights()
-        if not as_helper:
+        if not as_provider:
             self._check_design(record.get("design", dict), place)
         task = self.load_task(record.record("task"))
         _check_tags(task, record)
-        if as_helper:
+        if as_provider:
             self.templates = task.templates
             self._named = self._named if record.equals("named", self._named) else task.templates
         # A later version may fill a named set differently, and the weights bring their own.
@@ -211,29 +231,28 @@ class StoredPipe(TrainablePipe):
                 f"{place}: the weights were trained with other templates than the config's; "
                 f"{len(odd)} differ, such as {odd[0]!r}. Set `templates` as it was in training."
             )
-        weights = Weights(task, *self._unpack_helper(record, place, folder))
+        weights = Weights(task, *self._unpack_provider(record, place, folder))
         if record.has("search"):
             weights.search = _read_search(record)
         return weights
 
-    def _unpack_helper(
+    def _unpack_provider(
         self, record: storage.Record, place: str, folder: Path | None
     ) -> tuple[Any, bool]:
-        """The helper, and whether its weights are those of a component in the pipeline."""
-        if self.HELPER is None or (self.OTHER_HELPERS and not record.has("helper_factory")):
+        """The provider, and whether its weights are those of a component in the pipeline."""
+        if self.NEEDS is None or (self.NEEDS is WORDS and not record.has("helper_factory")):
             return None, False
-        kinds = (
-            kind for kind in self.OTHER_HELPERS if record.equals("helper_factory", kind.FACTORY)
-        )
-        helper = self.make_helper(next(kinds, self.HELPER))
+        named = (name for name in self.NEEDS.providers if record.equals("helper_factory", name))
+        provider = self.make_provider(next(named, self.NEEDS.providers[0]))
         if record.has("helper") or folder is None:
-            helper.adopt(helper._unpack(record.get("helper", bytes), place, None, as_helper=True))
-            return helper, False
-        beside = folder.resolve().with_name(helper.FACTORY)  # See `sharing`.
+            data = record.get("helper", bytes)
+            provider.adopt(provider._unpack(data, place, None, as_provider=True))
+            return provider, False
+        beside = folder.resolve().with_name(provider.FACTORY)  # See `sharing`.
         loaded = _LOADED.get((id(self.vocab), beside))
-        helper.adopt(loaded or helper._read(beside / sharing.FILE, as_helper=True))
-        helper.templates = helper.task.templates
-        return helper, loaded is not None
+        provider.adopt(loaded or provider._read(beside / sharing.FILE, as_provider=True))
+        provider.templates = provider.task.templates
+        return provider, loaded is not None
 
     def load_task(self, record: storage.Record) -> Any:
         return self.TASK.load(record)
@@ -246,9 +265,6 @@ class StoredPipe(TrainablePipe):
                     f"{reprlib.repr(saved.get(setting))}, but the config has {value!r}. "
                     f"Set `{setting}` as it was in training."
                 )
-
-    def make_helper(self, kind: type["StoredPipe"]) -> Any:
-        return kind(self.vocab, self.name, threads=self.threads)
 
 
 class _Untrained(WeightsError):

@@ -7,17 +7,14 @@ from typing import Any
 
 import numpy as np
 
-from ..engine.jit.compiler import Array
-from ..engine.learning.perceptron import UNIT
-from ..engine.model import NO_SCORE
-from ..tasks.dependency.parser import ROOT, Ranking, Trees
-from ..tasks.lexical.attributes import Words
-from ..tasks.lexical.labels import UNKNOWN
-from .batch import DEP, HEAD, Batch
+from ...engine.learning.perceptron import UNIT
+from ...engine.model import NO_SCORE
+from ...tasks.dependency.parser import ROOT, Ranking, Trees
+from .batch import Batch
+from .layers import DEP, HEAD
 from .parses import CONFIDENCE, PARSES, key
 
 _WHITESPACE = "dep"
-_NO_RELATION = ("", "_")
 
 
 def set_trees(batch: Batch, trees: Trees) -> None:
@@ -45,7 +42,7 @@ def _over_tokens(batch: Batch, trees: Trees) -> Trees:
     return Trees(heads, [*trees.names, _WHITESPACE, ROOT], relations)
 
 
-def describe(batch: Batch, ranking: Ranking, with_parses: bool) -> list[dict[Any, Any]]:
+def ranking_data(batch: Batch, ranking: Ranking, with_parses: bool) -> list[dict[Any, Any]]:
     """For each Doc, the `user_data` that `parses` reads."""
     data: list[dict[Any, Any]] = [{} for _ in batch.docs]
     if not with_parses and ranking.confidence is None:
@@ -82,32 +79,3 @@ def _parses(batch: Batch, ranking: Ranking) -> dict[tuple[int, int], list[Any]]:
             if score != NO_SCORE:
                 found.append((tuple(own[first:end]), tuple(deps[first:end]), score / UNIT))
     return parses
-
-
-def gold_trees(gold: Batch, partial: bool = False) -> tuple[Words, Trees]:
-    """The sentences whose heads form one tree; if `partial`, also those with part of a tree."""
-    words, rows = gold.sentences(), gold.table[gold.word_tokens]
-    numbers = np.arange(len(rows))
-    sentence = np.repeat(np.arange(len(words.lengths)), words.lengths)
-    head_tokens = gold.word_tokens + rows[:, HEAD].view(np.int64)
-    heads = np.searchsorted(gold.word_tokens, head_tokens).clip(max=len(rows) - 1)
-    keys, relations = np.unique(rows[:, DEP], return_inverse=True)
-    names = gold.strings(keys)
-    is_labelled = np.array([name not in _NO_RELATION for name in names], bool)[relations]
-
-    def count(condition: Array) -> Array:
-        return np.bincount(sentence[condition], minlength=len(words.lengths))
-
-    # To spaCy, a word whose head is unknown is its own head, just as a root is.
-    is_top = heads == numbers
-    is_root = np.array([name.upper() == ROOT for name in names], bool)[relations]
-    is_root = is_top & (is_root | (is_labelled & (count(is_top) == 1)[sentence]))
-    is_known = is_root | ~is_top
-    ancestors = heads
-    for _ in range(int(words.lengths.max(initial=0)).bit_length()):
-        ancestors = ancestors[ancestors]
-    is_sound = gold.is_word[head_tokens] & (sentence[heads] == sentence) & is_top[ancestors]
-    is_useful = count(is_known) >= (1 if partial else words.lengths)
-    words, chosen = words.select(words.where_all(is_sound) & (count(is_root) <= 1) & is_useful)
-    heads = np.where(is_known, heads, UNKNOWN).astype(np.int32)
-    return words, Trees(heads, names, np.where(is_labelled, relations, UNKNOWN)).select(chosen)

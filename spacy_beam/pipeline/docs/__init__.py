@@ -1,0 +1,1 @@
+"""From Docs to the arrays that models read, and from their results back to Docs."""

@@ -1,0 +1,232 @@
+"""Many Docs as one table of token attributes, with the whitespace tokens hidden from models."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from itertools import accumulate, chain, pairwise
+from typing import Any
+
+import numpy as np
+from spacy.strings import StringStore
+from spacy.tokens import Doc
+
+from ...engine.hashing import GOLDEN
+from ...engine.jit.compiler import Array
+from ...tasks.lexical.attributes import Words, spell
+from ...tasks.lexical.labels import UNKNOWN, Label
+from ...tasks.segmentation.alphabet import Alphabet
+from ...tasks.sequence.senter import INSIDE, START
+from ...tasks.sequence.tagger import Tags, untagged
+from .layers import ATTRIBUTES, HEAD, MORPH, ORTH, SENT_START, SPACY, TAG, TAGS
+
+WHITESPACE_TAGS = ("_SP", "SPACE", "_")  # As spaCy's own pipelines tag it.
+
+_DECISIONS = np.array([UNKNOWN, START, INSIDE], np.int32)  # For the boundaries 0, 1 and -1.
+_BOUNDARIES = np.array([-1, 1])  # For INSIDE and START.
+_FEW = 48  # So few tokens are sooner spelled one by one than sorted into types.
+
+
+class Batch:
+    """Components fill in the table, and `write` copies what they changed to the Docs.
+
+    A *token* is a row of the table. A *word* is a token that is not white space. With one short
+    sentence the time goes into calling numpy, so the usual case, with no white space and no tags
+    yet, has short cuts.
+
+    table: (tokens, columns) spaCy's values, in the columns that `layers` names.
+    boundaries: (tokens,) a view of the table: 1 where a sentence starts, -1 where none does, and
+        0 where that is open.
+    doc_starts: (docs + 1,) each Doc's first token, and the end of the last.
+    is_word: (tokens,) a mask. word_tokens: (words,) the token of each word.
+    type_forms: the distinct tokens' texts. word_types: (words,) each word's place among them.
+    extras: for each component, whatever it has found that the table cannot hold.
+    """
+
+    def __init__(self, docs: Iterable[Doc]) -> None:
+        self.docs = docs = list(docs)
+        arrays = [doc.to_array(ATTRIBUTES) for doc in docs]
+        self._starts = starts = [0, *accumulate(map(len, arrays))]
+        if len(docs) == 1:
+            self.table, self._stores = arrays[0], [docs[0].vocab.strings]
+        else:
+            self.table = np.concatenate(arrays or [np.zeros((0, len(ATTRIBUTES)), np.uint64)])
+            self._stores = [vocab.strings for vocab in {doc.vocab: None for doc in docs}]
+        self.doc_starts = np.array(starts)
+        self._firsts = np.array([first for first, end in pairwise(starts) if end > first], int)
+        self.boundaries = self.table[:, SENT_START].view(np.int64)
+        self.boundaries[self._firsts] = 1
+        self.changed: set[int] = set()
+        self.extras: dict[object, Any] = {}
+        self._find_words()
+        self._alphabet: Alphabet | None = None
+        self._words: Words | None = None
+        self._sentences: Words | None = None
+        self._tagged: tuple[Sequence[Label], Array] | None = None
+
+    def _find_words(self) -> None:
+        keys = self.table[:, ORTH]
+        self.word_tokens = self._types = np.arange(len(keys))
+        if len(keys) > _FEW:
+            keys, self._types = np.unique(keys, return_inverse=True)
+        self.type_forms, self.word_types = self.strings(keys), self._types
+        is_word = [not form.isspace() for form in self.type_forms]
+        self.has_whitespace = not all(is_word)
+        self.is_word = np.array(is_word, bool).take(self._types)
+        self._spaces = self.table[:, SPACY] != 0
+        self._spaces[self._firsts - 1] = True  # At each Doc's end, whatever Doc comes next.
+        if self.has_whitespace:
+            self._spaces[:-1] |= ~self.is_word[1:]
+            self.word_tokens = np.flatnonzero(self.is_word)
+            self.word_types, self._spaces = self._types[self.is_word], self._spaces[self.is_word]
+
+    def write(self, docs: Iterable[Doc], columns: Iterable[int]) -> None:
+        """Copy these columns, as far as they were changed, to the Docs."""
+        chosen = self.changed.intersection(columns)
+        if HEAD in chosen:
+            chosen.discard(SENT_START)  # spaCy derives the boundaries from the heads.
+        if chosen:
+            order = sorted(chosen)
+            names, values = [ATTRIBUTES[column] for column in order], self.table.take(order, 1)
+            for doc, (first, end) in zip(docs, pairwise(self._starts), strict=True):
+                if end > first:
+                    doc.from_array(names, values[first:end])  # type: ignore[arg-type]
+
+    # Strings.
+
+    def strings(self, keys: Array) -> list[str]:
+        """The strings that these values of the table stand for."""
+        if len(self._stores) == 1:
+            return list(map(self._stores[0].__getitem__, keys.tolist()))
+        return [next(s[key] for s in self._stores if key in s) for key in keys.tolist()]
+
+    def keys(self, strings: Sequence[str]) -> Array:
+        """The table's values for these strings, which are added to the Docs' vocab."""
+        return _keys(self._stores, strings)
+
+    def intern(self, names: Sequence[str], numbers: Array) -> Array:
+        """The `keys` of `names[numbers]`."""
+        if len(numbers) < len(names):
+            return self.keys([names[number] for number in numbers.tolist()])
+        return self.keys(names).take(numbers)
+
+    # Words and sentences.
+
+    def read_through(self, alphabet: Alphabet | None) -> None:
+        """Let models see each word as this alphabet simplifies it."""
+        if alphabet is not self._alphabet:
+            self._alphabet, self._words, self._sentences = alphabet, None, None
+
+    def forms(self) -> list[str]:
+        """The words as they are written."""
+        return list(map(self.type_forms.__getitem__, self.word_types.tolist()))
+
+    def paragraphs(self) -> tuple[Words, Array]:
+        """The words of each Doc; and for each word, START, INSIDE or UNKNOWN."""
+        known = _DECISIONS.take(self.boundaries, mode="wrap")
+        if self.has_whitespace:
+            is_blank_line = np.array(list(map(_is_blank_line, self.type_forms)))[self._types]
+            known = known[self.word_tokens]
+            known[self._after(is_blank_line) & (known == UNKNOWN)] = START
+            known[self._after((self.boundaries == 1) & ~self.is_word)] = START
+        return self._grouped(self._firsts), known
+
+    def sentences(self) -> Words:
+        """The words of each sentence that has any. An open boundary counts as none."""
+        if self._sentences is None:
+            self._sentences = self._grouped((self.boundaries == 1).nonzero()[0])
+        return self._sentences
+
+    def has_open_boundaries(self) -> bool:
+        return int(np.count_nonzero(self.boundaries)) < len(self.table)
+
+    def set_boundaries(self, decisions: Array) -> None:
+        """Settle the open boundaries, given START or INSIDE for each word."""
+        if self.has_whitespace:  # A sentence that began on white space has begun.
+            starts = (decisions == START) & ~self._after((self.boundaries == 1) & ~self.is_word)
+            settled = np.full(len(self.table), -1)
+            settled[self.word_tokens[starts]] = 1
+            np.copyto(self.boundaries, settled, where=self.boundaries == 0)
+        else:
+            self.boundaries[:] = _BOUNDARIES.take(decisions)
+        self.changed.add(SENT_START)
+        self._sentences = None
+
+    def _grouped(self, first_tokens: Array) -> Words:
+        """All groupings are of one `Words`, so that models share what they work out from it."""
+        starts = np.concatenate((first_tokens, self.doc_starts[-1:]))
+        if self.has_whitespace:
+            starts = np.unique(np.searchsorted(self.word_tokens, starts))
+        if self._words is None:
+            forms, alphabet = self.type_forms, self._alphabet
+            types = spell(list(map(alphabet.simplify, forms)) if alphabet else forms)
+            self._words = Words(types, self.word_types, self._spaces, starts)
+            return self._words
+        return self._words._replace(starts=starts)
+
+    def _after(self, marked: Array) -> Array:
+        """For each word, whether a marked token stands between it and the word before."""
+        return np.diff(np.cumsum(marked)[self.word_tokens], prepend=0) > 0
+
+    # Tags, and other columns with a value for each word.
+
+    def tags(self) -> Tags:
+        """What each word has of a tag, a part of speech and morphology."""
+        tags = self.table[:, TAG : MORPH + 1]
+        if not np.count_nonzero(tags):
+            return untagged(len(self.word_tokens))
+        tag, pos, morph = tags[self.word_tokens].T
+        combined = (tag * GOLDEN + morph) * GOLDEN + pos
+        _, firsts, ids = np.unique(combined, return_index=True, return_inverse=True)
+        fields = (self.strings(column[firsts]) for column in (tag, pos, morph))
+        return Tags(list(zip(*fields, strict=True)), ids)
+
+    def complete(self, column: int, keys: Array, whitespace: str) -> None:
+        """Give each word its key, and white space this string, unless they have a value."""
+        values = keys
+        if self.has_whitespace:
+            values = self.keys([whitespace]).repeat(len(self.table))
+            values[self.word_tokens] = keys
+        current = self.table[:, column]
+        missing = (current == 0) & (values != 0)
+        if missing.any():
+            np.copyto(current, values, where=missing)
+            self.changed.add(column)
+
+    def complete_tags(self, labels: Sequence[Label], numbers: Array) -> None:
+        """Give each word the fields that it lacks of its label, which is `labels[number]`."""
+        keys = label_keys(self._stores, labels, numbers)
+        tags = self.table[:, TAG : MORPH + 1]
+        was_tagged = np.count_nonzero(tags)
+        if self.has_whitespace or was_tagged:
+            for field, column in enumerate(TAGS.columns):
+                is_used = any(label[field] for label in labels)
+                self.complete(column, keys[:, field], WHITESPACE_TAGS[field] * is_used)
+        else:
+            tags[:] = keys
+            self.changed.update(TAGS.columns)
+        self._tagged = None if was_tagged else (labels, numbers)
+
+    def recall_tags(self, labels: Sequence[Label]) -> Array | None:
+        """Each word's number among these labels, if all the batch's tags were taken from them."""
+        if self._tagged and (self._tagged[0] is labels or self._tagged[0] == labels):
+            return self._tagged[1]
+        return None
+
+
+def label_keys(stores: Sequence[StringStore], labels: Sequence[Label], numbers: Array) -> Array:
+    """(words, 3) spaCy's values for the fields of `labels[numbers]`, which the stores are given."""
+    is_short = len(numbers) < len(labels)
+    needed = map(labels.__getitem__, numbers.tolist()) if is_short else labels
+    keys = _keys(stores, [*chain.from_iterable(needed)]).reshape(-1, len(TAGS.columns))
+    return keys if is_short else keys.take(numbers, axis=0)
+
+
+def _keys(stores: Sequence[StringStore], strings: Sequence[str]) -> Array:
+    keys: list[int] = []
+    for store in stores:
+        keys = list(map(store.add, strings))
+    return np.array(keys, np.uint64)
+
+
+def _is_blank_line(form: str) -> bool:
+    return form.isspace() and len((form + ".").splitlines()) > 2

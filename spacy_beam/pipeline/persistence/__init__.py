@@ -1,0 +1,1 @@
+"""Saving and loading components, and finding the bundled weights."""
