@@ -25,11 +25,13 @@ vars:
   configs: ""
   settings: ""
 
-  # For `benchmark`: the cases to run; a spaCy pipeline that is trained already, and its CPU minutes.
-  # `algorithms` gives its speeds as ratios to that pipeline.
+  # For `benchmark`: the cases to run, the texts to time, and a checkout of another version.
   cases: ""
+  english_text: ""
+  chinese_text: ""
+  baseline: ""
+  # A pipeline of spaCy's own: `algorithms` gives its speeds as ratios to it.
   spacy_model: ""
-  spacy_minutes: ""
 
   # The treebank of the `ud` workflow, and a URL or local folder to take for its GitHub repository.
   treebank: "UD_English-EWT"
@@ -50,6 +52,7 @@ vars:
   ud: "python scripts/treebank.py --prefix=${vars.prefix} --config ${vars.config}"
   gather: "python scripts/gather_text.py"
   teach: "python -m spacy_beam teach"
+  ewt_files: "treebanks/UD_English-EWT-r2.16/en_ewt-ud"
 
 workflows:
   all: [train-sample, evaluate-sample]
@@ -183,23 +186,25 @@ commands:
         --yardstick '${vars.spacy_model}'
 
   - name: prepare-benchmark
-    help: "Fetch the treebanks that the peers learn from, and the texts to time."
+    help: "Train spaCy's own pipeline on EWT, for long enough to time it."
     script:
       - python scripts/fetch.py '${vars.ewt}' treebanks/UD_English-EWT-r2.16
-      - python scripts/fetch.py '${vars.gsd}' treebanks/UD_Chinese-GSD-r1.4
+      - python -m spacy convert ${vars.ewt_files}-train.conllu treebanks -n 10
+      - python -m spacy convert ${vars.ewt_files}-dev.conllu treebanks -n 10
+      - python -m spacy init config -F -l en -p tagger,morphologizer,parser treebanks/yardstick.cfg
       - >-
-        python scripts/fetch.py '${vars.gsdsimp}' treebanks/UD_Chinese-GSDSimp-r2.16
-        zh_gsdsimp-ud-dev.conllu zh_gsdsimp-ud-test.conllu
-      - python scripts/fetch.py '${vars.craft}' treebanks/CRAFT-v5.0.2
-      - python scripts/fetch.py '${vars.gum}' treebanks/GUM-V11.1.0
-      - python scripts/fetch.py '${vars.wiki}' treebanks/wiki-split
+        python -m spacy train treebanks/yardstick.cfg --output training/yardstick
+        --paths.train treebanks/en_ewt-ud-train.spacy --paths.dev treebanks/en_ewt-ud-dev.spacy
+        --training.max_steps 100 --training.eval_frequency 100
+    outputs: [training/yardstick/model-last]
 
   - name: run-benchmark
-    help: "Time spacy_beam and its peers, and write the tables and plots of docs/speed.md."
+    help: "Time spacy_beam and its peers, and print the table of docs/speed.md."
     script:
       - >-
-        python -m benchmarks.speed --only ${vars.cases}
-        --spacy-model '${vars.spacy_model}' --spacy-minutes '${vars.spacy_minutes}'
+        python -m benchmarks.speed ${vars.cases} --yardstick training/yardstick/model-last
+        --english '${vars.english_text}' --chinese '${vars.chinese_text}' --baseline '${vars.baseline}'
+        --train ${vars.ewt_files}-train.conllu --dev ${vars.ewt_files}-dev.conllu
 
   # The bundled weights. Teachers need the extra `teach`, and go on from where they were stopped.
 

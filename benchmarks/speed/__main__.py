@@ -1,97 +1,81 @@
-"""Times spacy_beam and its peers in turn on the same text, and writes docs/speed.md's figures.
+"""Times spacy_beam and its peers in turns on the same text. docs/speed.md has the method."""
 
-    python -m benchmarks.speed [--only CASE...]
-
-`spacy project run benchmark` fetches the corpora and runs this. It needs the extra `benchmark`.
-"""
-
-import argparse
 import json
-import platform
-import re
 import sys
 import time
-from collections.abc import Callable, Sequence
-from contextlib import suppress
-from importlib import metadata
+from argparse import ArgumentParser, Namespace
+from contextlib import ExitStack
 from pathlib import Path
 
-from spacy_beam.cli import run_script
-from spacy_beam.cli.annotate.pools import cores
-from spacy_beam.errors import SettingError
-from spacy_beam.files import write_text
-
-from . import in_process, page, processes
-from .bench import Bench
-
-CASES = {
-    "english": in_process.english,
-    "calls": in_process.calls,
-    "threads": in_process.threads,
-    "chinese": in_process.chinese,
-    "million": in_process.million,
-    "annotate": processes.annotate,
-    "widths": in_process.widths,
-    "start-up": processes.start_up,
-    "memory": processes.memory,
-    "training": processes.training,
-}
-_PACKAGES = ("spacy", "numba", "ufal.udpipe", "jieba", "rjieba", "spacy-pkuseg")
+from . import report
+from .cases import CASES, Row
+from .race import ROOT, checkout
 
 
-def run(options: argparse.Namespace) -> None:
-    files = {name: options.results / f"{name}.json" for name in CASES}
-    names = [] if options.tables else options.only or list(CASES)
-    if unknown := set(names) - set(CASES):
-        raise SettingError(f"There is no case {min(unknown)!r}. Choose from: {', '.join(CASES)}.")
-    if not options.resume:
-        for name in names:
-            files[name].unlink(missing_ok=True)
-    bench = Bench(options)
-    for name in names:
-        if not files[name].is_file():
-            machine, start = _machine(), time.monotonic()
-            result = {"machine": machine, **CASES[name](bench)}
-            write_text(json.dumps(result, indent=1) + "\n", files[name])
-            print(f"{name}: {time.monotonic() - start:.0f} s", file=sys.stderr)
-    results = {name: json.loads(file.read_bytes()) for name, file in files.items() if file.exists()}
-    page.write(options.page, results)
+def optional_path(text: str) -> Path | None:
+    """An empty value, which is how project.yml leaves an option out, is None."""
+    return Path(text) if text else None
 
 
-def _machine() -> str:
-    processor = platform.processor() or platform.machine()
-    with suppress(OSError, IndexError):
-        processor = re.findall(r"model name\s*: (.*)", Path("/proc/cpuinfo").read_text())[0]
-    versions = [f"Python {platform.python_version()}"]
-    for package in _PACKAGES:
-        try:
-            versions.append(f"{package} {metadata.version(package)}")
-        except metadata.PackageNotFoundError:
-            raise SettingError(f"{package} is missing: pip install -e '.[benchmark]'.") from None
-    return f"{processor}, {cores()} cores, {platform.system()}; {', '.join(versions)}"
-
-
-def _optional(kind: Callable[[str], object]) -> Callable[[str], object]:
-    """A project's variable that is not set arrives as an empty string."""
-    return lambda value: kind(value) if value else None
-
-
-def main(arguments: Sequence[str] | None = None) -> int:
-    parser = argparse.ArgumentParser("python -m benchmarks.speed", description=__doc__)
+def parse_arguments(arguments: list[str]) -> Namespace:
+    parser = ArgumentParser("python -m benchmarks.speed", description=__doc__)
     add = parser.add_argument
-    add("--only", nargs="*", default=[], metavar="CASE", help=f"of: {', '.join(CASES)}")
-    add("--resume", action="store_true", help="keep the cases that have results")
-    add("--tables", action="store_true", help="measure nothing: write the page from the results")
-    add("--treebanks", type=Path, default="treebanks", help="where the corpora were fetched to")
-    add("--work", type=Path, default="training/speed", help="keeps the peers' models, and texts")
-    add("--results", type=Path, default="metrics/speed", help="a JSON file for each case")
-    add("--page", type=Path, default="docs/speed.md", help="its plots go in a folder of its name")
-    add("--spacy-model", type=_optional(Path), help="a trained yardstick, in place of training one")
-    add("--spacy-minutes", type=_optional(float), help="the CPU minutes that its training took")
-    add("--rounds", type=int, default=3, help="how often each short piece is timed")
-    add("--scale", type=float, default=1.0, help="this share of every text, for a trial")
-    return run_script(run, parser.parse_args(arguments))
+    add("cases", nargs="*", help=f"of {', '.join(CASES)} (default: all that have their files)")
+    paths = {
+        "english": "the English stream: UTF-8 text, a paragraph a line",
+        "chinese": "the Chinese stream, likewise",
+        "yardstick": "spaCy's own pipeline of a tagger, morphologizer and parser",
+        "train": "EWT's training file",
+        "dev": "EWT's dev file",
+        "baseline": "a checkout of another version, to compare with",
+    }
+    for name, text in paths.items():
+        add(f"--{name}", type=optional_path, metavar="PATH", help=text)
+    add("--scale", type=float, default=1, help="the share of each text to use, for a trial")
+    add("--results", type=Path, default="metrics/speed", help="where each case keeps its rows")
+    add("--write", action="store_true", help="put all kept rows in docs/speed.md and the README")
+    options = parser.parse_args(arguments)
+
+    for name in paths:
+        if (path := getattr(options, name)) and not path.exists():
+            parser.error(f"--{name}: there is no {path}")
+    if not 0 < options.scale <= 1:
+        parser.error("--scale must be above 0 and at most 1")
+    if options.write and options.scale < 1:
+        parser.error("--write publishes figures, so it needs the whole text: leave out --scale")
+    chosen = []
+    for case in options.cases or CASES:
+        if case not in CASES:
+            parser.error(f"there is no case {case!r}; choose from {', '.join(CASES)}")
+        lacking = " and ".join(f"--{n}" for n in CASES[case][1] if not getattr(options, n))
+        if not lacking:
+            chosen.append(case)
+        elif options.cases:
+            parser.error(f"the case {case} needs {lacking}")
+        else:
+            print(f"{case}: left out, as it needs {lacking}.", file=sys.stderr)
+    options.cases = chosen
+    return options
+
+
+def main(arguments: list[str]) -> None:
+    options = parse_arguments(arguments)
+    rows: list[Row] = []
+    with ExitStack() as stack:
+        options.ours = stack.enter_context(checkout(ROOT))
+        options.theirs = options.baseline and stack.enter_context(checkout(options.baseline))
+        for case in options.cases:
+            start = time.perf_counter()
+            rows += (measured := list(CASES[case][0](options)))
+            print(f"{case}: done in {time.perf_counter() - start:.0f} s.", file=sys.stderr)
+            if options.scale == 1:  # A trial must not replace a real result.
+                options.results.mkdir(parents=True, exist_ok=True)
+                (options.results / f"{case}.json").write_text(json.dumps(measured))
+    print(report.table(rows), report.machine(), sep="\n\n")
+    if options.write:
+        kept = filter(Path.exists, (options.results / f"{case}.json" for case in CASES))
+        report.write_pages(ROOT, [Row(*row) for f in kept for row in json.loads(f.read_text())])
 
 
 if __name__ == "__main__":
-    sys.exit(main())
+    main(sys.argv[1:])

@@ -1,5 +1,6 @@
-"""The arithmetic and the page of the benchmark, with made-up systems and results."""
+"""The speed benchmark's turns, arithmetic and pages. No test depends on how long anything takes."""
 
+import os
 import shutil
 from importlib import import_module
 from pathlib import Path
@@ -12,40 +13,52 @@ ROOT = Path(__file__).parents[2]
 @pytest.fixture
 def module(monkeypatch):
     monkeypatch.syspath_prepend(ROOT)
-    for name in "OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS":  # The package sets them.
-        monkeypatch.setenv(name, "1")
     return lambda name: import_module(f"benchmarks.speed.{name}")
 
 
-def test_systems_take_turns_and_a_slow_spell_does_not_count(module):
-    timing, order, now = module("timing"), [], [0]
-    costs = iter([1, 5, 2, 5] + [90, 90, 2, 5] + [1, 5, 90, 90])
-
-    def system(name):
-        def pipe(texts):
-            order.append(name + texts[0])
-            now[0] += next(costs)
-            return texts
-
-        return module("systems").System(None, pipe, None)
-
-    systems = {name: system(name) for name in "ab"}
-    laps = [timing.lap(systems, timing.split("wxyz", 2), clock=lambda: now[0]) for _ in range(3)]
-    assert order[:4] == ["aw", "bw", "ay", "by"]
-    assert [timing.typical(laps, name) for name in "ab"] == [3, 10]
+def test_a_slow_system_parses_its_share_and_skims_the_rest(module):
+    worker, parsed, skimmed = module("worker"), [], []
+    system = worker.System(None, lambda texts: map(parsed.append, texts), skim=skimmed.append)
+    worker.measure(system, list("abcde"), share=3)
+    assert (parsed, skimmed) == (["a", "d"], ["b", "c", "e"])
 
 
-def test_the_page_gets_its_tables_and_says_where_a_peer_wins(module, tmp_path):
-    page = Path(shutil.copy(ROOT / "docs" / "speed.md", tmp_path))
-    before = page.read_text(encoding="utf-8")
-    assert all(f"<!-- {name} -->" in before for name in module("tables").TABLES)
+def test_a_race_counts_only_the_text_that_was_timed(module):
+    race = module("race")
+    entrant = race.Entrant(os.environ, "doc_limit", share=2)
+    record = race.race({"limit": entrant}, ["Go.", "Skipped."] * race.TURNS, len)["limit"]
+    assert (len(record.turns), record.size) == (race.TURNS, len("Go.") * race.TURNS)
 
-    def row(first, warm, score):
-        return {"first": first, "warm": warm, "median": 1, "p99": 2, "scores": {"Words": score}}
 
-    rows = {"`beam_seg`": row(2e5, 4e5, 96), "jieba": row(1e5, 1e5, 80), "swift": row(9e5, 9e5, 80)}
-    module("page").write(page, {"chinese": {"machine": "An abacus", "size": 9, "rows": rows}})
-    after = page.read_text(encoding="utf-8")
-    assert "| `beam_seg` against jieba | 2.0× | 4.0× | 3× | when warm |" in after
-    assert "- speed in a stream: swift\n<!-- end -->" in after
-    assert after.partition("## Beam width")[2] == before.partition("## Beam width")[2]
+def test_the_pages_get_their_figures_and_keep_the_rest(module, tmp_path):
+    cases, report = module("cases"), module("report")
+    shutil.copytree(ROOT / "docs", tmp_path / "docs")
+    shutil.copy(ROOT / "README.md", tmp_path)
+    rows = [
+        cases.Row(cases.WHOLE, "words/s", 61_234, cases.YARDSTICK, 10_000),
+        cases.Row(cases.FIRST_USE, "s", 20.4, cases.BASELINE, 30.6),
+        cases.Row("Peak memory", "MB", 330, cases.BASELINE, 300),
+    ]
+    report.write_pages(tmp_path, rows)
+    page, before = ((root / "docs" / "speed.md").read_text("utf-8") for root in (tmp_path, ROOT))
+    assert "| 61,200 words/s | the yardstick | 10,000 | 6.1× |" in page
+    assert "| 20.4 s | the baseline | 30.6 | 1.50× |" in page
+    assert "| 330 MB | the baseline | 300 | 1.10× |" in page
+    assert page.partition("<!-- end -->")[2] == before.partition("<!-- end -->")[2]
+    readme = (tmp_path / "README.md").read_text("utf-8")
+    assert "| 6.1× |" in readme
+    assert "<!-- first use -->20<!-- end -->" in readme
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        (["stream"], "needs --english and --yardstick"),
+        (["--english", "nowhere.txt"], "there is no nowhere.txt"),
+        (["--write", "--scale", "0.5"], "needs the whole text"),
+    ],
+)
+def test_a_wrong_command_is_refused_before_any_work(module, capsys, arguments, message):
+    with pytest.raises(SystemExit):
+        module("__main__").main(arguments)
+    assert message in capsys.readouterr().err
