@@ -4,8 +4,10 @@ import sys
 from functools import reduce
 
 import pytest
+import spacy
 from spacy.cli.debug_config import debug_config
 from spacy.cli.debug_data import debug_data
+from spacy.cli.train import train as spacy_train
 from spacy.util import load_config, registry
 from training_samples import ASSETS, PIPELINE, blank, train
 
@@ -71,3 +73,16 @@ def test_spacy_debug_config_and_debug_data_run(name, source, capsys, monkeypatch
     said = capsys.readouterr().out
     assert "Config is valid" in said
     assert "Pipeline can be initialized with data" in said
+
+
+@pytest.mark.parametrize("kind", ["spacy.Tokenizer.v1", "spacy_beam.EnglishTokenizer.v1"])
+def test_adapting_keeps_the_sources_tokenizer(kind, source, tmp_path):
+    nlp = spacy.load(source, config={"nlp.tokenizer.@tokenizers": kind})
+    nlp.tokenizer.add_special_case("gimme", [{"ORTH": "gim"}, {"ORTH": "me"}])
+    nlp.to_disk(tmp_path / "source")
+    corpus = str(ASSETS / "sample-dev.conllu")
+    paths = {"paths.source": str(tmp_path / "source"), "paths.train": corpus, "paths.dev": corpus}
+    spacy_train(CONFIGS / "adapt.cfg", tmp_path, overrides=paths | {"training.max_steps": 1})
+    adapted = spacy.load(tmp_path / "model-last")
+    assert adapted.config["nlp"]["tokenizer"] == {"@tokenizers": kind}
+    assert [token.text for token in adapted("gimme")] == ["gim", "me"]

@@ -120,3 +120,11 @@ def make_checkpoints() -> Callable[[Language], Language]:
     from ..training.checkpoints import Checkpoints
 
     return Checkpoints()
+
+
+@registry.callbacks("spacy_beam.copy_tokenizer.v1")
+def make_tokenizer_copier(source: str) -> Callable[[Language], None]:
+    """For `[initialize.before_init]`: take another pipeline's tokenizer, of whatever kind."""
+    from ..training.config_functions import copy_tokenizer
+
+    return lambda nlp: copy_tokenizer(nlp, source)

@@ -4,7 +4,8 @@ from collections.abc import Callable, Iterable, Iterator
 from itertools import pairwise
 from typing import Any, TypeVar
 
-from spacy.util import load_language_data, registry
+from spacy.language import Language
+from spacy.util import load_language_data, load_model, registry
 
 from ..errors import SettingError
 
@@ -50,3 +51,19 @@ def load_clusters(lang: str) -> dict[str, tuple[int, float]]:
     paths: Any = load_language_data(tables[lang]["lexeme_cluster"])
     logs: Any = load_language_data(tables[lang]["lexeme_prob"])
     return {word: (path, logs.get(word, _RARE)) for word, path in paths.items() if path}
+
+
+def copy_tokenizer(nlp: Language, source: str) -> None:
+    """Give `nlp` the tokenizer of the pipeline `source`, and name its kind in `nlp`'s config.
+
+    spaCy's `copy_from_base_model` refuses unless the two configs name the same kind already.
+    """
+    base: Any = load_model(source)
+    section = nlp.config["nlp"]["tokenizer"] = base.config["nlp"]["tokenizer"]
+    tokenizer = registry.resolve({"create": section})["create"](nlp)  # type: ignore[attr-defined]
+    tokenizer.from_bytes(base.tokenizer.to_bytes(exclude=["vocab"]))
+    # A segmenter may stand in front of the tokenizer, and must stay there.
+    if hasattr(nlp.tokenizer, "original"):
+        nlp.tokenizer.original = tokenizer
+    else:
+        nlp.tokenizer = tokenizer
