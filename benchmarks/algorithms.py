@@ -23,7 +23,7 @@ import spacy
 from spacy.language import Language
 from thinc.api import use_ops
 
-from spacy_beam.cli import run_script
+from spacy_beam.cli import run_script, unquoted
 from spacy_beam.cli.analysis import analyse_words
 from spacy_beam.corpus import conllu, docs
 from spacy_beam.corpus.sentence import Sentence
@@ -278,7 +278,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     parser.add_argument("--epochs", type=int, default=EPOCHS, help="of parsers not yet trained")
     parser.add_argument("--only", nargs="+", choices=list(RUNS), metavar="RUN", help="some runs")
     parser.add_argument("--yardstick", help="a spaCy pipeline to time on the same words")
-    return run_script(run, parser.parse_args(arguments))
+    return run_script(run, parser.parse_args(unquoted(arguments)))
 
 
 if __name__ == "__main__":

@@ -15,7 +15,7 @@ from statistics import mean
 
 from confection import Config
 
-from spacy_beam.cli import run_script
+from spacy_beam.cli import run_script, unquoted
 from spacy_beam.errors import BeamError, InputError, SettingError
 from spacy_beam.files import write_text
 
@@ -134,7 +134,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     parser.add_argument(
         "--settings", action="append", default=[], help="KEY=VALUE for training, parted by spaces"
     )
-    return run_script(run, parser.parse_args(arguments))
+    return run_script(run, parser.parse_args(unquoted(arguments)))
 
 
 if __name__ == "__main__":

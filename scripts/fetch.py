@@ -9,7 +9,7 @@ from pathlib import Path
 from urllib.parse import quote, urlsplit
 from urllib.request import urlopen
 
-from spacy_beam.cli import run_script
+from spacy_beam.cli import run_script, unquoted
 from spacy_beam.errors import InputError
 from spacy_beam.files import open_inputs, open_whole
 
@@ -105,7 +105,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     parser.add_argument(
         "--checksums", default="assets/checksums.txt", help="as sha256sum prints them"
     )
-    return run_script(run, parser.parse_args(arguments))
+    return run_script(run, parser.parse_args(unquoted(arguments)))
 
 
 if __name__ == "__main__":

@@ -13,7 +13,7 @@ from functools import partial
 from itertools import pairwise
 from pathlib import Path
 
-from spacy_beam.cli import run_script
+from spacy_beam.cli import run_script, unquoted
 from spacy_beam.corpus import formats, phrases
 from spacy_beam.corpus.sentence import Sentence
 from spacy_beam.corpus.treebank import Reader
@@ -176,7 +176,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     parser.add_argument("split", choices=SPLITS)
     parser.add_argument("source", help="the corpus, as it is distributed")
     parser.add_argument("folder", type=Path)
-    return run_script(run, parser.parse_args(arguments))
+    return run_script(run, parser.parse_args(unquoted(arguments)))
 
 
 if __name__ == "__main__":

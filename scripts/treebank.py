@@ -13,7 +13,7 @@ from pathlib import Path
 import fetch
 from experiment import CONFIGS, METRICS, MODELS, python
 
-from spacy_beam.cli import run_script
+from spacy_beam.cli import run_script, unquoted
 from spacy_beam.corpus import conllu
 from spacy_beam.corpus.treebank import Reader
 from spacy_beam.errors import InputError
@@ -122,7 +122,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     parser.add_argument("--checksums", default="assets/checksums.txt")
     for name, default in ("name", "beam"), ("version", "0.1.0"), ("build", "none"):
         parser.add_argument(f"--{name}", default=default, help="as for `spacy package`")
-    options = parser.parse_args(arguments)
+    options = parser.parse_args(unquoted(arguments))
     return run_script(STEPS[options.step], options)
 
 

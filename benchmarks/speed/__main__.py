@@ -7,6 +7,8 @@ from argparse import ArgumentParser, Namespace
 from contextlib import ExitStack
 from pathlib import Path
 
+from spacy_beam.cli import unquoted
+
 from . import report
 from .cases import CASES, Row
 from .race import ROOT, checkout
@@ -34,7 +36,7 @@ def parse_arguments(arguments: list[str]) -> Namespace:
     add("--scale", type=float, default=1, help="the share of each text to use, for a trial")
     add("--results", type=Path, default="metrics/speed", help="where each case keeps its rows")
     add("--write", action="store_true", help="put all kept rows in docs/speed.md and the README")
-    options = parser.parse_args(arguments)
+    options = parser.parse_args(unquoted(arguments))
 
     for name in paths:
         if (path := getattr(options, name)) and not path.exists():

@@ -31,8 +31,17 @@ _NO_MEMORY = "There is not enough memory. Use a narrower beam, shorter sentences
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run a command, and return its exit status."""
-    name, options = _parse_arguments(sys.argv[1:] if arguments is None else arguments)
+    name, options = _parse_arguments(unquoted(arguments))
     return run_script(COMMANDS[name].run, options)
+
+
+def unquoted(arguments: Sequence[str] | None) -> list[str]:
+    """The arguments, by default this process's, without single quotes around them.
+
+    On Windows, neither `spacy project` nor cmd.exe takes these off.
+    """
+    given = sys.argv[1:] if arguments is None else arguments
+    return [x[1:-1] if len(x) > 1 and x[0] == x[-1] == "'" else x for x in given]
 
 
 def run_script(run: Callable[[argparse.Namespace], None], options: argparse.Namespace) -> int:

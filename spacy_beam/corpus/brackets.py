@@ -1,7 +1,7 @@
 """Bracketed treebanks, as they come: Penn, Chinese Treebank, CRAFT, GUM and their like.
 
 Trees are normalised as in Zhang and Clark 2011, section 6.2: empty nodes go, with any phrase that
-they leave empty, function tags and indices are cut off, and X over X becomes one X.
+they leave empty, and function tags and indices are cut off. X over X stays, as evalb counts both.
 """
 
 import re
@@ -181,10 +181,8 @@ class _Draft:
         """The tree, headed for now by each phrase's last word."""
         phrases: list[Phrase] = []
         for label, start, end in zip(self.labels, self.starts, self.ends, strict=True):
-            phrase = Phrase(label, start, end, end - 1)
-            is_syntax = start < end and label not in _ROOTS and label not in _LAYOUT
-            if is_syntax and phrases[-1:] != [phrase]:
-                phrases.append(phrase)
+            if start < end and label not in _ROOTS and label not in _LAYOUT:
+                phrases.append(Phrase(label, start, end, end - 1))
         root = Phrase(TOP, 0, len(self.words), len(self.words) - 1)
         if not phrases or phrases[0][1:] != root[1:]:
             phrases.insert(0, root)

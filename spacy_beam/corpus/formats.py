@@ -6,8 +6,8 @@ from typing import BinaryIO, NamedTuple
 
 from ..errors import InputError
 from ..files import Input, extension
-from . import conllu, conllx, docbin, phrases, pictures, segmented, text
-from .records import TEXT, Record, objects, tables
+from . import conllu, conllx, docbin, phrases, pictures, segmented
+from .records import TEXT, Record, objects, tables, text
 from .sentence import Sentence
 
 

@@ -12,9 +12,9 @@ from typing import TYPE_CHECKING, NamedTuple
 from ..checks import check_choice
 from ..errors import InputError
 from ..files import File, Input, encodings, locate, short_names
-from . import conllu, docbin, formats, phrases, records, relations, text
+from . import conllu, docbin, formats, phrases, records, relations
 from .faults import Fault, parse_each
-from .records import NoTextError, Passage, Record
+from .records import NoTextError, Passage, Record, text
 from .sentence import Sentence
 
 if TYPE_CHECKING:

@@ -22,6 +22,8 @@ CALL_PIECES = 1024
 _WIDEST = 512
 # A longer word, such as a URL, loses pieces from its middle.
 _FIRST_PIECES, _LAST_PIECES = 8, 4
+# Settings that may have an entry for each layer.
+_PER_LAYER = ("layer_types", "mlp_layer_types", "attention_window")
 _CONFIG, _TOKENIZER = "config.json", "tokenizer.json"
 # Treebanks and plain text often differ in these, and some encoders know only one of the two.
 _PLAIN = str.maketrans("“”‘’。\u3000\xa0\n", "\"\"''.   ") | {
@@ -90,7 +92,10 @@ class Encoder(nn.Module):
             if config.is_encoder_decoder:
                 raise ValueError("It has a decoder too.")
             depth = config.num_hidden_layers
-            config.num_hidden_layers = min(layers or depth, depth)
+            config.num_hidden_layers = kept = min(layers or depth, depth)
+            for key in _PER_LAYER:
+                if isinstance(values := vars(config).get(key), list | tuple):
+                    setattr(config, key, values[:kept])
             tokenizer = transformers.AutoTokenizer.from_pretrained(source, **how)
             model = transformers.AutoModel.from_pretrained(source, config=config, **how)
             encoder = cls(model.float(), tokenizer.backend_tokenizer)

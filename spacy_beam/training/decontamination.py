@@ -9,8 +9,8 @@ from dataclasses import replace
 from pathlib import Path
 
 from ..corpus import formats
+from ..corpus.records.text import passages
 from ..corpus.sentence import Sentence
-from ..corpus.text import passages
 from ..corpus.treebank import Reader
 from ..errors import InputError
 from ..files import find, open_inputs

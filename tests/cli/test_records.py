@@ -31,6 +31,8 @@ FILES = {
     "unicode text.txt": saved(delimiter="\t"),
     "titled.csv": "Reviews, March;all shops\n,,\n" + saved(quoting=csv.QUOTE_ALL),
     "joined.csv": saved(ROWS[:1]) + saved(ROWS[1:]),
+    "trailing.csv": saved().replace("\r\n", ",\r\n"),
+    "array.jsonl": json.dumps(ROWS, indent=1),
     "no extension": saved(),
     "array.json": json.dumps(ROWS),
     "indented": json.dumps(ROWS, indent=2),

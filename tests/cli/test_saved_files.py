@@ -16,7 +16,7 @@ from treebank_samples import ENGLISH, FRENCH, read, repeatable, source, table, w
 
 import spacy_beam
 from spacy_beam.cli.analysis import analyse_text
-from spacy_beam.corpus.text import passages
+from spacy_beam.corpus.records.text import passages
 from spacy_beam.corpus.word_lists import read_lexicon, read_variants
 from spacy_beam.files import Input
 from spacy_beam.trees import load_rules

@@ -43,7 +43,7 @@ def opened(path):
         ("(S (NP-SBJ-1 (NN a)) (NP=2 (NN b)))", "(S (NP (NN a)) (NP (NN b)))"),
         ("(VP (VB a) (ADVP|PRT (RB b)))", "(VP (VB a) (ADVP (RB b)))"),
         ("(VP (VB a) (SBAR (-NONE- 0) (S (-NONE- *T*-1))))", "(VP (VB a))"),
-        ("(NP (NP (NN a)) (SBAR (-NONE- *ICH*)))", "(NP (NN a))"),
+        ("(NP (NP (NN a)) (SBAR (-NONE- *ICH*)))", "(NP (NP (NN a)))"),
         (f"( {GO} )", GO),
         (f"(ROOT {GO})", GO),
         (f"\u3000\n(ROOT\xa0\n\xa0\xa0{GO})", GO),

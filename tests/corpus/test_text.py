@@ -1,7 +1,8 @@
 import pytest
 from treebank_samples import source
 
-from spacy_beam.corpus import records, text
+from spacy_beam.corpus import records
+from spacy_beam.corpus.records import text
 
 
 def passages(content):

@@ -32,9 +32,9 @@ SHAPE |= {"intermediate_size": 32, "max_position_embeddings": 40, "pad_token_id"
 
 
 def save_encoder(folder, kind):
-    """RoBERTa with pieces of bytes, or BERT with word pieces."""
+    """BERT with word pieces, or another kind with pieces of bytes."""
     specials = ["[PAD]", "[CLS]", "[SEP]", "[UNK]"]
-    if kind == "roberta":
+    if kind != "bert":
         tokenizer = Tokenizer(models.BPE())
         tokenizer.pre_tokenizer = pre_tokenizers.ByteLevel(add_prefix_space=False)
         alphabet = pre_tokenizers.ByteLevel.alphabet()
@@ -218,6 +218,14 @@ def test_a_revision_is_asked_for_but_a_folder_may_have_an_at_sign(tiny, tmp_path
         monkeypatch.setattr(kind, "from_pretrained", load)
     Encoder.pretrained("lab/tiny@1a2b", None)
     assert asked.count(("lab/tiny", "1a2b")) == 3
+
+
+def test_a_teacher_with_fewer_layers_than_its_config_lists_can_be_loaded(teach, tmp_path):
+    encoder = save_encoder(tmp_path / "modern", "modernbert")
+    assert len(json.loads((encoder / "config.json").read_bytes())["layer_types"]) == 2
+    Path("gold.conllu").write_text(ENGLISH)
+    assert teach("teacher", *recipe(encoder, "gold.conllu", 1))[0] == 0
+    assert label(teach, "teacher", "Cats\nswim.")[0]
 
 
 def test_unknown_heads_and_tags_are_not_learned(tiny):

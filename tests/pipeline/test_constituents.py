@@ -223,6 +223,11 @@ def test_training_goes_on_with_a_known_label_in_a_new_place():
     assert printed(nlp(sentence(nlp, "new maps"))) == ["(NP (JJ new) (NNS maps))"]
 
 
+def test_a_repeated_label_is_learned_once():
+    nlp = train(["(NP (NP (JJ old) (NNS books)))"] * 5, epochs=3)
+    assert printed(nlp(sentence(nlp, "old books"))) == ["(NP (JJ old) (NNS books))"]
+
+
 def test_a_training_doc_with_words_outside_its_trees_is_refused():
     nlp = train([GO], epochs=0)
     [example] = examples(nlp, [f"{READS} {GO}"])

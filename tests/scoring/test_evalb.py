@@ -24,6 +24,11 @@ def counts(gold, predicted, **options):
     return tally.matched, tally.gold, tally.predicted
 
 
+def test_a_repeated_label_counts_twice():
+    assert counts("(NP (NP (NN tea)))", "(NP (NN tea))") == (1, 2, 1)
+    assert counts("(NP (NP (NN tea)))", "(NP (NP (NN tea)))") == (2, 2, 2)
+
+
 def test_two_sentences_worked_by_hand():
     tally = score_trees([tree(READS), tree(GO)], [tree(MISREAD), tree("(VP (VB Go))")]).all
     assert (tally.precision, tally.recall, tally.f1) == (3 / 5, 3 / 6, 6 / 11)

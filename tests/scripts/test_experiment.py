@@ -52,6 +52,7 @@ def test_folds_are_retrained_for_the_best_number_of_steps_and_averaged(commands,
 
 @pytest.mark.parametrize("line", LINES, ids=lambda line: "-".join(line.split()[1:3]))
 def test_each_experiment_of_the_project_has_its_configs(commands, line):
-    arguments = shlex.split(line.removeprefix(SHORTHAND))
+    # As on Windows, where the quotes stay on.
+    arguments = shlex.split(line.removeprefix(SHORTHAND) + " --only ''", posix=False)
     Path("corpora", arguments[0], "train").mkdir(parents=True)
     assert experiment.main(arguments) == 0

@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from spacy.tokens import Doc
 
 _OPENING = re.compile(r'\s*(\[\s*)?\{\s*"[^"]*"\s*:|\s*\[\s*"([^"\\]|\\.)*"\s*(,\s*"|\]\s*$)')
+_ARRAY = re.compile(r"\s*\[\s*\{")
 _BETWEEN = re.compile(r"[\s,]*")
 # JSON allows these in a string, but some readers end a line at them.
 _LINE_ENDS = re.compile("[\x85\u2028\u2029]")
@@ -33,7 +34,7 @@ def detect(source: Input) -> str | None:
     if suffix not in (".json", ".jsonl", ".ndjson"):
         if not _OPENING.match(" ".join(line[:1000] for line in lines)):
             return None
-    elif suffix != ".json" and not "".join(lines[:1]).lstrip().startswith("[{"):
+    elif suffix != ".json" and not _ARRAY.match("".join(lines)):
         return "jsonl"
     is_whole = len(lines) > 1 and lines[0].lstrip()[:1] == "{" and lines[0].rstrip()[-1] == "}"
     return "jsonl" if is_whole else "json"
@@ -137,7 +138,9 @@ def to_line(record: Record, doc: "Doc") -> bytes:
 
 def _annotation(doc: "Doc") -> dict[str, Any]:
     """What `Doc.to_json` gives, by columns, which is several times as fast; and the trees."""
-    from ...trees import get_trees, has_trees  # They import spaCy, which takes a second.
+    from ...trees import get_trees, has_trees  # These import spaCy, which takes a second.
+    from ..token_words import words
+    from ..word_rows import kept_words
 
     starts, lengths, heads = doc.to_array(["IDX", "LENGTH", "HEAD"]).astype("int64").T
     columns = {"id": range(len(doc)), "start": starts.tolist(), "end": (starts + lengths).tolist()}
@@ -159,6 +162,8 @@ def _annotation(doc: "Doc") -> dict[str, Any]:
         ]
     rows = zip(*columns.values(), strict=True)
     annotation["tokens"] = [dict(zip(columns, row, strict=True)) for row in rows]
+    for i in kept_words(doc):
+        annotation["tokens"][i]["words"] = [word._asdict() for word in words(doc[i])]
     if has_trees(doc):
         annotation["trees"] = list(map(str, get_trees(doc)))
     return annotation

@@ -85,6 +85,8 @@ def _records(
             yield Record(Fault(line, cause, fix), line)
         elif line > header_line:
             fields = dict(zip(names, cells + [""] * len(names), strict=False))
+            if not header[-1].strip() and not fields[names[-1]]:  # A delimiter ends each line.
+                del fields[names[-1]]
             yield Record(Passage(cells[column]), line, fields, names[column])
     if skipped:
         message = "%s: title rows and repeated headings skipped: %d. The first is on line %d."

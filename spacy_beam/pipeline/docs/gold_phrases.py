@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import hashlib
 from collections.abc import Hashable, Mapping
-from itertools import compress
+from itertools import compress, groupby
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -62,7 +62,8 @@ class GoldPhrases:
             trees = [rules.apply(tree) if rules else tree for tree in given]
             rows, first = [], 0
             for tree in trees:
-                for label, start, end, head in tree.phrases:
+                # X over X is learned as one X (Zhang and Clark 2011, section 6.2).
+                for (label, start, end, head), _ in groupby(tree.phrases):
                     number = self._names.setdefault(label, len(self._names))
                     rows.append((number, first + start, first + end, first + head))
                 first += len(tree.words)

@@ -6,11 +6,11 @@ from collections.abc import Iterable, Iterator
 from itertools import chain, groupby, islice, pairwise
 from typing import BinaryIO
 
-from ..files import BadLine, Input
-from . import records
-from .faults import Fault
-from .records import Passage, Record
-from .sentence import SENTENCES_PER_DOC, UNSPACED_SCRIPT, Sentence, join_text, paragraphs
+from ...files import BadLine, Input
+from .. import records
+from ..faults import Fault
+from ..sentence import SENTENCES_PER_DOC, UNSPACED_SCRIPT, Sentence, join_text, paragraphs
+from . import Passage, Record
 
 _FINAL_MARK = re.compile(r"[.!?…。！？।؟]")
 _CLOSED = re.compile(rf"({_FINAL_MARK.pattern}|[:：;；])\W{{0,3}}$")
