@@ -1,4 +1,4 @@
-"""The papers' accuracies for unlabelled dependencies, with or without punctuation.
+"""The papers' accuracies for dependencies, with or without punctuation.
 
 With given words, each has one value. From raw text, it has a precision and a recall, as in Zhang
 and Clark 2011, table 19.
@@ -27,7 +27,11 @@ def is_punctuation(word: Word) -> bool:
 def accuracies(
     gold: Iterable[Sentence], system: Iterable[Sentence], *, punctuation: bool = False
 ) -> dict[str, Score]:
-    """The words with the right head: all, roots, others and leaves. And the flawless sentences."""
+    """The words with the right head: all, roots, others and leaves.
+
+    Also the flawless sentences, and the words with the right relation whatever their head, which is
+    CoNLL-X's label accuracy. As in LAS, `nmod:poss` counts as `nmod`.
+    """
     alignment = Alignment(gold, system)
     truth, guess = alignment.gold.words, alignment.system.words
     # A word that both sides have is punctuation if the gold says so.
@@ -48,10 +52,19 @@ def accuracies(
     extents = pairwise(accumulate((len(sentence.words) for sentence in sentences), initial=0))
     wrong = in_gold - right
     complete = sum(wrong.isdisjoint(range(*extent)) for extent in extents)
+    labelled = sum(
+        g in in_gold and _relation(truth[g].word) == _relation(guess[s].word)
+        for s, g in alignment.same.items()
+    )
     return {
         "Word": among(in_gold, in_system),
         "Non-root": among(in_gold - gold_roots, in_system - system_roots),
         "Root": among(gold_roots, system_roots),
         "Leaf": among(leaves, leaves),
         "Complete": Score(complete, len(sentences), len(sentences)),
+        "Label": Score(labelled, len(in_gold), len(in_system)),
     }
+
+
+def _relation(word: Word) -> str:
+    return word.deprel.partition(":")[0]

@@ -18,7 +18,7 @@ from ..trees import Tree, get_trees, has_trees
 from ..trees.tree import TOP
 
 PUNCTUATION = frozenset({",", ":", "``", "''", "."})
-SHORT_SENTENCE = 40
+SHORT_SENTENCE, MEDIUM_SENTENCE = 40, 100  # The cut-offs of Zhang and Clark 2011, table 23.
 
 _UNSCORED_LABELS = (TOP, "ROOT")
 _SAME_LABELS = {"PRT": "ADVP"}
@@ -79,16 +79,22 @@ class Tally:
 
 @dataclass
 class BracketScores:
-    """evalb's two summaries: every sentence, and those of up to 40 words."""
+    """Summaries of every sentence, of those of up to 40 words, and of those of up to 100."""
 
     all: Tally = field(default_factory=Tally)
     short: Tally = field(default_factory=Tally)
+    medium: Tally = field(default_factory=Tally)
+
+    @property
+    def by_cut_off(self) -> dict[int, Tally]:
+        return {SHORT_SENTENCE: self.short, MEDIUM_SENTENCE: self.medium}
 
     def to_dict(self) -> dict[str, float]:
         """The scores under the names that spaCy's tables and `score_weights` use."""
+        tallies = {"": self.all} | {f"_{most}": each for most, each in self.by_cut_off.items()}
         return {
             f"con_{name}{suffix}": value
-            for suffix, tally in (("", self.all), (f"_{SHORT_SENTENCE}", self.short))
+            for suffix, tally in tallies.items()
             for name, value in {
                 "p": tally.precision,
                 "r": tally.recall,
@@ -200,8 +206,9 @@ def _score(
         tally.uncrossed = int(tally.crossing == 0)
         tally.crossed_at_most_twice = int(tally.crossing <= 2)
         scores.all.add(tally)
-        if len(tree.words) <= SHORT_SENTENCE:
-            scores.short.add(tally)
+        for most, summary in scores.by_cut_off.items():
+            if len(tree.words) <= most:
+                summary.add(tally)
 
 
 def _tagged_words(trees: Sequence[Tree], size: Callable[[str], int]) -> Iterator[_Bracket]:

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 from ..corpus.sentence import BLANK, Sentence
 from . import attachment, conll18
-from .alignment import Score
+from .alignment import Score, Side
 
 if TYPE_CHECKING:
     from ..trees import Tree
@@ -80,16 +80,40 @@ def summarise(
     if "MLAS" in unknown:
         scores = {name: each for name, each in scores.items() if name not in unknown}
     summary = Summary(scores, idle=unknown | _blank_metrics(system))
+    if {"XPOS", "UPOS"} - summary.idle:
+        column = "upos" if "XPOS" in summary.idle else "xpos"
+        summary.scores["Tags by character"] = tagging_by_character(gold, system, column)
     if known is not None:
         summary.scores |= conll18.score_by_novelty(gold, system, known)
     if "UAS" not in summary.idle:
         summary.accuracies = attachment.accuracies(gold, system)
+        if "LAS" in summary.idle:
+            del summary.accuracies["Label"]
     if all(sentence.tree for side in (gold, system) for sentence in side):
-        from .evalb import SHORT_SENTENCE, score_by_characters
+        from .evalb import score_by_characters
 
         tallies = score_by_characters([(own_trees(gold), own_trees(system))])
-        summary.brackets = {"Brackets": tallies.all, f"Brackets to {SHORT_SENTENCE}": tallies.short}
+        summary.brackets = {"Brackets": tallies.all}
+        summary.brackets |= {f"Brackets to {n}": each for n, each in tallies.by_cut_off.items()}
     return summary
+
+
+def tagging_by_character(
+    gold: Sequence[Sentence], system: Sequence[Sentence], column: str
+) -> Score:
+    """The characters whose word has the right tag, however it is cut (Zhang and Clark's JA).
+
+    `column` is "xpos" or "upos". A multiword token's characters have the tags of all its words.
+    """
+
+    def tags(sentences: Sequence[Sentence]) -> list[list[str]]:
+        spans: dict[tuple[int, int], list[str]] = {}
+        for placed in Side(sentences).words:
+            spans.setdefault((placed.start, placed.end), []).append(getattr(placed.word, column))
+        return [own for span, own in spans.items() for _ in range(*span)]
+
+    truth, guess = tags(gold), tags(system)
+    return Score(sum(a == b for a, b in zip(truth, guess, strict=True)), len(truth), len(guess))
 
 
 def annotated_columns(sentences: Sequence[Sentence]) -> set[str]:

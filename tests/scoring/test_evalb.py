@@ -57,6 +57,12 @@ def test_short_sentences_have_up_to_40_words():
     assert (scores.short.sentences, scores.all.sentences, scores.all.f1) == (1, 3, 1)
 
 
+def test_a_second_cut_off_is_at_100_words():
+    gold = [ladder(40), ladder(100), ladder(101)]
+    scores = score_trees(gold, gold)
+    assert (scores.medium.sentences, scores.to_dict()["con_f_100"]) == (2, 1)
+
+
 def test_other_words_are_refused():
     with pytest.raises(InputError, match="Sentence 1, 'Go', has other words"):
         score_trees([tree(GO)], [tree(READS)])
