@@ -1,4 +1,4 @@
-"""Trains every dependency algorithm on some treebanks, and prints the tables of docs/papers.md.
+"""Trains every dependency algorithm with its defaults, and prints its accuracy and speed.
 
     python benchmarks/algorithms.py en=FOLDER zh=FOLDER hu=FOLDER [--yardstick PIPELINE]
 
@@ -34,15 +34,12 @@ from spacy_beam.files import open_whole, write_text
 from spacy_beam.pipeline.docs.batch import Batch
 from spacy_beam.pipeline.docs.gold import gold_trees
 from spacy_beam.pipeline.persistence.stored import Weights
-from spacy_beam.scoring.comparison import significance
 from spacy_beam.scoring.comparison.parses import ParsedCorpus
 from spacy_beam.tasks.lexical.attributes import Lookup
-from spacy_beam.tasks.sequence.tagger import untagged
 from spacy_beam.training.jackknife import jackknife
 from spacy_beam.training.reader import create_corpus
 
 EPOCHS = 12  # As in configs/ud.cfg.
-N_BEST = 20
 ROUNDS = 3
 
 
@@ -50,11 +47,9 @@ class Run(NamedTuple):
     algorithm: str
     settings: dict[str, Any] = {}
     weights: str = ""  # The run whose weights it uses, if they are the same as its own would be.
-    trains_on_gold_tags: bool = False
-    is_given_gold_tags: bool = False
 
 
-TABLE = {
+RUNS = {
     "combined": Run("combined"),
     "transition": Run("transition"),
     "greedy": Run("greedy"),
@@ -66,27 +61,6 @@ TABLE = {
     "stacked": Run("stacked"),
     "stacked-greedy": Run("stacked", {"base": "greedy"}),
 }
-RUNS = TABLE | {
-    "pacm-1": Run("pacm", {"beam_width": 1}, "pacm"),
-    "no-wait": Run("lookahead", {"depth": 1, "wait_left": False}, "pacm"),
-    **{f"depth-{n}": Run("lookahead", {"depth": n}, "lookahead") for n in (1, 2, 3)},
-    "gold-pos": Run("lookahead", trains_on_gold_tags=True),
-    "gold-gold": Run("lookahead", weights="gold-pos", is_given_gold_tags=True),
-    "T": Run("transition", {"templates": "T"}),
-    "MA": Run("graph", {"templates": "paper"}),
-    "TMA": Run("combined", {"templates": "paper"}),
-}
-# Each says that the first run's UAS is the higher.
-CLAIMS = [
-    *(("combined", "transition"), ("combined", "graph")),
-    *(("TMA", "T"), ("TMA", "MA")),
-    *(("stacked", "mst"), ("stacked-greedy", "greedy")),
-    *(("pacm", "pacm-1"), ("papm", "pacm")),
-    ("depth-1", "no-wait"),
-    *(("depth-2", "depth-1"), ("depth-3", "depth-1"), ("lookahead", "depth-1")),
-    *(("lookahead", "gold-pos"), ("gold-gold", "lookahead")),
-]
-ARC_LENGTHS = {"1–2": (1, 2), "3–6": (3, 6), "7+": (7, sys.maxsize)}
 
 
 class Treebank:
@@ -139,9 +113,9 @@ class Treebank:
         return nlp
 
     def parses(self, name: str) -> ParsedCorpus:
-        file, with_tags = self.folder / f"{name}.conllu", RUNS[name].is_given_gold_tags
+        file = self.folder / f"{name}.conllu"
         if not file.exists():
-            sentences = list(analyse_words(self.pipeline(name), self.gold.sentences, with_tags))
+            sentences = list(analyse_words(self.pipeline(name), self.gold.sentences))
             with open_whole(file) as stream:
                 conllu.write(sentences, stream)
             print(f"{self.language}: {name} is done", file=sys.stderr, flush=True)
@@ -158,15 +132,6 @@ class Treebank:
         rounds = [list(map(self._seconds, pipelines.values())) for _ in range(ROUNDS)]
         return dict(zip(pipelines, len(self.gold.words) / np.median(rounds, axis=0), strict=True))
 
-    def oracle(self, name: str) -> list[float]:
-        """UAS of the search's first tree and of the best of N_BEST, before arcs are lowered."""
-        pipe: Any = self.pipeline(name).get_pipe("beam_dep")
-        (words, trees), tagger = gold_trees(self._batch(self.gold)), pipe.tagger
-        labels = tagger.task.predict(words, untagged(len(words.ids)), tagger.settings)
-        found = pipe.task.n_best(words, tagger.task.grammar(labels), pipe.settings, N_BEST)
-        right = np.add.reduceat(found.heads == trees.heads, words.starts[:-1], axis=1)
-        return [100 * each.sum() / len(words.ids) for each in (right[0], right.max(axis=0))]
-
     def _seconds(self, nlp: Language) -> float:
         given = [docs.given_words(nlp.vocab, each) for each in self.gold.sentences]
         start = time.process_time()
@@ -179,16 +144,13 @@ class Treebank:
 
     def _train(self, name: str, pipe: Any, file: Path) -> None:
         tagger: Any = self.tagger.get_pipe("beam_tag")
-        (words, trees), tags = gold_trees(self.corpus), self.corpus.tags()
+        (words, trees, _), tags = gold_trees(self.corpus), self.corpus.tags()
 
         def jackknifed() -> list[int]:
             folds = jackknife(tagger.task, tagger.settings, (words, tags))
             return np.concatenate([labels for _, labels in folds]).tolist()
 
-        if RUNS[name].trains_on_gold_tags:
-            grammar = tagger.task.grammar(tagger.task.predict(words, tags, tagger.settings))
-        else:
-            grammar = tagger.task.grammar(np.array(self.figure("jackknife", jackknifed)))
+        grammar = tagger.task.grammar(np.array(self.figure("jackknife", jackknifed)))
         start, random = time.process_time(), np.random.default_rng(0)
         task = pipe.new_task(Lookup.of(), words, trees, lambda: grammar)
         for _ in range(self.epochs):
@@ -216,22 +178,6 @@ def _accuracy(bank: Treebank, names: Sequence[str], peer: Language | None) -> It
         yield [scores, speed, f"{seconds:.0f} s"]
 
 
-def _claim(bank: Treebank, better: str, worse: str) -> str:
-    """The gain in UAS. A star marks p < 0.05 in the paired randomisation test."""
-    hits = [bank.parses(name).hits(bank.gold)["unlabelled"] for name in (better, worse)]
-    first, second = map(bank.gold.per_sentence, hits)
-    p = significance.p_value(first, second, seed=0)
-    return f"{100 * (hits[0].mean() - hits[1].mean()):+.2f}" + "*" * (p < 0.05)
-
-
-def _by_length(bank: Treebank, name: str, low: int, high: int) -> str:
-    """Labelled precision and recall of the arcs whose length is in a range."""
-    system = bank.parses(name)
-    hits, lengths = system.hits(bank.gold)["labelled"], (system.arc_lengths, bank.gold.arc_lengths)
-    chosen = (hits[(low <= each) & (each <= high)] for each in lengths)
-    return " / ".join(f"{100 * each.mean():.1f}" if len(each) else "–" for each in chosen)
-
-
 def _print(heading: Sequence[str], rows: Sequence[Sequence[str]]) -> None:
     for row in heading, ["---"] * len(heading), *rows:
         print("|", " | ".join(row), "|")
@@ -245,30 +191,11 @@ def run(options: Namespace) -> None:
         for bank in banks:
             bank.parses(name)
 
-    listed = [name for name in TABLE if name in names]
     with use_ops("numpy", use_blis=False):  # Faster on most processors.
         peer = spacy.load(options.yardstick) if options.yardstick else None
-    rows = zip(listed, *(_accuracy(bank, listed, peer) for bank in banks), strict=True)
+    rows = zip(names, *(_accuracy(bank, names, peer) for bank in banks), strict=True)
     heading = [text for each in languages for text in (f"{each} UAS / LAS", "speed", "training")]
     _print(["Run", *heading], [[name, *chain(*cells)] for name, *cells in rows])
-
-    pairs = [pair for pair in CLAIMS if set(pair) <= set(names)]
-    claims = [[" over ".join(pair), *(_claim(bank, *pair) for bank in banks)] for pair in pairs]
-    _print(["UAS gained", *languages], claims)
-
-    oracles = []
-    for name in (name for name in ("pacm", "papm", "combined") if name in names):
-        both = (bank.figure(f"{name}.oracle", lambda: bank.oracle(name)) for bank in banks)  # noqa: B023
-        oracles.append([name, *(f"{first:.1f} → {best:.1f}" for first, best in both)])
-    _print([f"UAS, first → best of {N_BEST}", *languages], oracles)
-
-    arcs = [
-        [f"{span}, {name}", *(_by_length(bank, name, *limits) for bank in banks)]
-        for span, limits in ARC_LENGTHS.items()
-        for name in ("mst", "greedy")
-        if name in names
-    ]
-    _print(["Arc length: precision / recall", *languages], arcs)
 
 
 def main(arguments: Sequence[str] | None = None) -> int:

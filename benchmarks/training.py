@@ -74,7 +74,7 @@ def partial(options: Namespace) -> list[str]:
     def arrays(part: str) -> tuple[Words, Array, Trees]:
         groups = paragraphs(read(ewt(options, part)), 100)
         gold = Batch(to_doc(nlp.vocab, group) for group in groups)
-        words, trees = gold_trees(gold)
+        words, trees, _ = gold_trees(gold)
         labels = tagger.task.predict(words, gold.tags(), tagger.settings)
         return words, tagger.task.grammar(labels), trees
 

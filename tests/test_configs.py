@@ -26,7 +26,10 @@ COMMON = [
     *("initialize.vectors", "initialize.init_tok2vec", "initialize.tokenizer"),
 ]
 # The papers' parsers are compared with each other, so they share their tagger and their data.
-PAPERS_PARSERS = [f"papers/{name}" for name in ("transition", "graph", "tm", "tma")]
+PAPERS_PARSERS = [
+    f"papers/{name}"
+    for name in ("transition", "graph", "tm", "tma", "malt", "mst", "pacm", "lookahead")
+]
 
 
 def setting(name, dotted):

@@ -11,8 +11,10 @@ from spacy.tokens import Doc, Span
 from spacy.training import Example
 from spacy.vocab import Vocab
 
+from ..checks import check_names
 from ..errors import SettingError
 from ..tasks.constituency.parser import ConstituentParser
+from ..tasks.constituency.shift_reduce import PRUNINGS
 from ..tasks.constituency.templates import NOTATION
 from ..tasks.lexical.attributes import Lookup
 from ..tasks.sequence.tagger import Tags
@@ -41,6 +43,7 @@ class BeamConstituents(TagReader):
         *,
         head_rules: str | Path | None = None,
         keep_spans: str | Sequence[str] | None = None,
+        pruning: Sequence[str] | None = None,
         **settings: Any,
     ) -> None:
         if not isinstance(head_rules, str | Path | None):
@@ -48,7 +51,9 @@ class BeamConstituents(TagReader):
                 f"[components.{name}] head_rules is {head_rules!r}. Give the name of built-in "
                 'rules, such as "collins", or the path of a file.'
             )
+        self.pruning = PRUNINGS if pruning is None else pruning
         try:
+            check_names("pruning", self.pruning, PRUNINGS)
             self._sources = span_sources(keep_spans)
         except SettingError as error:
             raise SettingError(f"[components.{name}] {error}") from None
@@ -74,7 +79,8 @@ class BeamConstituents(TagReader):
         predict = partial(tagger.task.predict, settings=tagger.settings)
         numbers, other_tags = find_tags(batch, labels, predict)
         if len(words.ids):
-            parses = self.task.predict(words, Tags(labels, numbers), self.settings, kept)
+            tags = Tags(labels, numbers)
+            parses = self.task.predict(words, tags, self.settings, kept, self.pruning)
             batch.extras[self] = FoundTrees(parses, kept, other_tags)
 
     def write_extras(self, docs: list[Doc], batch: Batch) -> None:
@@ -91,20 +97,20 @@ class BeamConstituents(TagReader):
         return any(map(is_parsed, gold.docs))
 
     def untrained(self, gold: Gold, clusters: Lookup) -> ConstituentParser:
-        words, _, phrases = self._treebank.read(gold)
+        words, given, phrases = self._treebank.read(gold)
         self.jackknife(gold)
-        tags = Tags(self.tagger.task.labels.items, self.training_tags(gold, words))
+        tags = Tags(self.tagger.task.labels.items, self.training_tags(gold, words, given))
         return ConstituentParser.untrained(self.templates, clusters, words, tags, phrases)
 
     def learn(self, gold: Gold) -> int:
         words, given, phrases = self._treebank.read(gold)
         tagger = self.tagger
         if self.is_new:
-            numbers = self.training_tags(gold, words)
+            numbers = self.training_tags(gold, words, given)
         else:  # A loaded tagger soon learns the new text, so its mistakes there would mislead.
             numbers = tagger.task.predict(words, given, tagger.settings)
         tags = Tags(tagger.task.labels.items, numbers)
-        return self.task.learn(words, tags, phrases, self.settings, self.model.random)
+        return self.task.learn(words, tags, phrases, self.settings, self.model.random, self.pruning)
 
     def score(self, examples: Iterable[Example], **settings: Any) -> dict[str, Any]:
         from ..scoring.evalb import score_examples

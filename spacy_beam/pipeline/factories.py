@@ -79,7 +79,8 @@ make_parser = _factory(
         "n_best": 1,
         "confidence": False,
         "keep_spans": None,
-        **dict.fromkeys(["decoder", "order", "guide", "base", "depth", "wait_left"]),
+        **dict.fromkeys(["decoder", "order", "guide", "base", "depth", "wait_left", "policy"]),
+        "train_tags": "predicted",
     },
     assigns=["token.dep", "token.head", *_SENTENCES, *_TAGS],
     default_score_weights={"dep_uas": 0.5, "dep_las": 0.5, "dep_las_per_type": None},
@@ -87,7 +88,13 @@ make_parser = _factory(
 make_constituents = _factory(
     "beam_con",
     "constituents:BeamConstituents",
-    settings={"head_rules": None, "n_best": 1, "keep_spans": None},
+    settings={
+        "head_rules": None,
+        "n_best": 1,
+        "keep_spans": None,
+        "pruning": None,
+        "train_tags": "predicted",
+    },
     assigns=["doc.spans", "token.tag", *_SENTENCES],
     default_score_weights={"con_f": 1.0, "con_p": 0.0, "con_r": 0.0},
 )

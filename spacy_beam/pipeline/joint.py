@@ -12,8 +12,7 @@ from spacy.pipeline.tagger import tagger_score
 from spacy.training import Example
 from spacy.vocab import Vocab
 
-from ..checks import check_choice
-from ..errors import SettingError
+from ..checks import check_names
 from ..tasks.lexical.attributes import Lookup
 from ..tasks.lexical.labels import tag_name, tag_set
 from ..tasks.segmentation.pruning import PRUNINGS
@@ -56,13 +55,8 @@ class BeamJoint(BeamSegmenter):
         return Search(self.decoder, self.pruning)
 
     def resolve(self, templates: str | Sequence[str]) -> list[str]:
-        for name, value in ("pruning", self.pruning), ("closed_tags", self.closed_tags or []):
-            if not isinstance(value, list | tuple) or not all(isinstance(v, str) for v in value):
-                raise SettingError(
-                    f"{name} is {value!r}. Give a list of names, which may be empty."
-                )
-        for name in self.pruning:
-            check_choice("an item of pruning", name, PRUNINGS)
+        check_names("pruning", self.pruning, PRUNINGS)
+        check_names("closed_tags", self.closed_tags or [])
         return super().resolve(templates)
 
     def label_columns(self, tokens: Tokens, vocab: Vocab) -> dict[int, Any]:

@@ -17,7 +17,7 @@ from ..engine.settings import Settings
 from ..engine.weights.storage import Record
 from ..errors import InputError, SettingError, WeightsError
 from ..tasks.dependency.algorithms import VARIANTS, Algorithm, choose
-from ..tasks.dependency.parser import DependencyParser, Trees
+from ..tasks.dependency.parser import DependencyParser, Trees, with_lemmas
 from ..tasks.lexical.attributes import Lookup, Words
 from ..tasks.lexical.labels import UNKNOWN
 from ..tasks.sequence.tagger import untagged
@@ -26,7 +26,7 @@ from .docs.arcs import ranking_data, set_trees
 from .docs.batch import Batch
 from .docs.gold import Gold, gold_trees
 from .docs.kept_spans import span_sources
-from .docs.layers import ARCS, ORTH, SENTENCES, TAGS
+from .docs.layers import ARCS, LEMMA, ORTH, SENTENCES, TAGS
 from .docs.parses import forget_results, has_fixed_arcs, register_extensions
 from .persistence.stored import Weights
 from .tagger import TagReader
@@ -110,8 +110,8 @@ class BeamParser(TagReader):
         super().adopt(weights)
         self._held_out = None
 
-    def _gold_trees(self, gold: Batch) -> tuple[Words, Trees]:
-        words, trees = gold_trees(gold, partial=True)
+    def _gold_trees(self, gold: Batch) -> tuple[Words, Trees, Array]:
+        words, trees, chosen = gold_trees(gold, partial=True)
         if not self._algorithm.TAKES_CONSTRAINTS and (trees.heads == UNKNOWN).any():
             warnings.warn(
                 f"algorithm = {self.algorithm!r} cannot learn from trees that lack heads, and "
@@ -119,15 +119,16 @@ class BeamParser(TagReader):
                 stacklevel=1,
             )
             return gold_trees(gold)
-        return words, trees
+        return words, trees, chosen
 
     def teaches(self, gold: Gold) -> bool:
         return len(self._gold_trees(gold)[1].heads) > 0
 
     def untrained(self, gold: Gold, clusters: Lookup) -> DependencyParser:
-        words, trees = self._gold_trees(gold)
+        words, trees, chosen = self._gold_trees(gold)
         self.jackknife(gold)
-        return self.new_task(clusters, words, trees, lambda: self._grammar(gold, words))
+        read = _with_lemmas(gold, words, chosen) if self._algorithm.PARSER else words
+        return self.new_task(clusters, read, trees, lambda: self._grammar(gold, words, chosen))
 
     def new_task(
         self, clusters: Lookup, words: Words, trees: Trees, grammar: Callable[[], Array]
@@ -142,14 +143,16 @@ class BeamParser(TagReader):
     def learn(self, gold: Gold) -> int:
         from ..training.calibration import HeldOut
 
-        words, trees = self._gold_trees(gold)
-        grammar = self._grammar(gold, words)
+        words, trees, chosen = self._gold_trees(gold)
+        grammar = self._grammar(gold, words, chosen)
+        words = _with_lemmas(gold, words, chosen) if self.task.reads_lemmas else words
         self._held_out = self._held_out or HeldOut()
         self._held_out.learned_from(gold.table[:, ORTH], gold.doc_starts)
         return self.task.learn(words, grammar, trees, self.settings, self.model.random)
 
-    def _grammar(self, gold: Gold, words: Words) -> Array:
-        return self.tagger.task.grammar(self.training_tags(gold, words))
+    def _grammar(self, gold: Gold, words: Words, chosen: Array) -> Array:
+        given = gold.tags().select(chosen) if self.train_tags == "gold" else None
+        return self.tagger.task.grammar(self.training_tags(gold, words, given))
 
     def calibrate(self, examples: Iterable[Example]) -> None:
         """Fit `head_confidence` to the references, which training must not have seen."""
@@ -161,10 +164,11 @@ class BeamParser(TagReader):
     def _calibrate(self, docs: list[Doc]) -> bool:
         gold = Batch(docs)
         gold.read_through(self.alphabet)
-        words, trees = self._gold_trees(gold)
+        words, trees, chosen = self._gold_trees(gold)
         if (words.lengths > 1).any():
             tagger = self.tagger
             labels = tagger.task.predict(words, untagged(len(words.ids)), tagger.settings)
+            words = _with_lemmas(gold, words, chosen) if self.task.reads_lemmas else words
             self.task.calibrate(words, tagger.task.grammar(labels), trees, self.settings)
             return True
         return False
@@ -183,6 +187,7 @@ class BeamParser(TagReader):
         self.supply(batch)
         words, tagger = batch.sentences(), self.tagger
         grammar = tagger.task.grammar(tagger.tag(batch))
+        words = _with_lemmas(batch, words) if self.task.reads_lemmas else words
         if not (fixed or self.confidence or self.settings.n_best > 1):
             set_trees(batch, self.task.predict(words, grammar, self.settings))
             return
@@ -233,3 +238,8 @@ class BeamParser(TagReader):
         if self._held_out and self._can_calibrate:
             self._held_out.scored_on(example.reference for example in examples)
         return parser_score(examples, **settings)
+
+
+def _with_lemmas(batch: Batch, words: Words, chosen: Array | slice = slice(None)) -> Words:
+    """The `chosen` words of a batch, with the lemmas from their Docs or an earlier component."""
+    return with_lemmas(words, batch.strings(batch.table[batch.word_tokens, LEMMA][chosen]))

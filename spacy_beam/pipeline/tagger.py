@@ -11,7 +11,9 @@ from spacy.pipeline.morphologizer import morphologizer_score
 from spacy.pipeline.tagger import tagger_score
 from spacy.tokens import Doc
 from spacy.training import Example
+from spacy.vocab import Vocab
 
+from ..checks import check_choice
 from ..engine.jit.compiler import Array
 from ..tasks.lexical.attributes import Lookup, Words
 from ..tasks.lexical.labels import tag_set
@@ -80,20 +82,35 @@ class TagReader(BeamPipe):
 
     NEEDS = TAGS
 
+    def __init__(
+        self, vocab: Vocab, name: str, *, train_tags: str = "predicted", **settings: Any
+    ) -> None:
+        """With `train_tags = "gold"`, it trains on the corpus's own tags instead."""
+        check_choice(f"[components.{name}] train_tags", train_tags, ("predicted", "gold"))
+        self.train_tags = train_tags
+        super().__init__(vocab, name, **settings)
+
     @property
     def tagger(self) -> BeamTagger:
         return self.providers[TAGS]
 
     def jackknife(self, gold: Gold) -> None:
         """Tag the corpus that training begins with. Call it from `untrained`."""
+        if self.train_tags == "gold":
+            return
         tagger = self.tagger
         settings = replace(tagger.settings, table_megabytes=self.settings.table_megabytes)
         own = Gold(gold.references) if gold.silver else gold
         own.read_through(self.alphabet)
         self._jackknifed.begin(tagger.task, settings, own.sentences(), own.tags(), gold.silver)
 
-    def training_tags(self, gold: Gold, words: Words) -> Array:
-        """(words,) labels for some sentences of `gold`, from taggers that never learned them."""
+    def training_tags(self, gold: Gold, words: Words, given: Tags | None = None) -> Array:
+        """(words,) labels for some sentences of `gold`, from taggers that never learned them.
+
+        With `train_tags = "gold"` they are the `given` ones, and the tagger only fills gaps.
+        """
+        if self.train_tags == "gold" and given is not None:
+            return self.tagger.task.predict(words, given, self.tagger.settings)
         return self._jackknifed.get(self.tagger.task, self.tagger.settings, words, gold.silver)
 
     @cached_property

@@ -1,5 +1,6 @@
 """Each algorithm as users meet it: a setting of `beam_dep`."""
 
+import re
 import subprocess
 import sys
 from functools import cache
@@ -7,6 +8,7 @@ from functools import cache
 import pytest
 import spacy
 from dependency_samples import is_tree, one_sentence, parsed
+from spacy.tokens import Doc
 from spacy.training import Example
 
 from spacy_beam.errors import SettingError, WeightsError
@@ -25,6 +27,11 @@ VARIANTS = [
     "papm",
     "lookahead",
     "lookahead wait_left=false depth=2",
+    "pacm policy=stay",
+    "papm policy=start_over",
+    "lookahead policy=stay",
+    "greedy templates=paper",
+    "combined templates=paper",
 ]
 
 
@@ -90,6 +97,7 @@ def test_any_sentence_gets_one_tree(variant, words):
         ("mst decoder=eisner", "order", 1),
         ("stacked", "guide", "pacm"),
         ("lookahead", "wait_left", False),
+        ("pacm", "policy", "stay"),
     ],
 )
 def test_weights_are_refused_under_another_design(variant, setting, value, tmp_path):
@@ -114,6 +122,8 @@ def test_depth_can_change_after_training(tmp_path):
         ("mst decoder=chu_liu_edmonds order=2", "is for order 1"),
         ("stacked base=graph", "Choose from: mst, greedy"),
         ("stacked guide=stacked", "guide is 'stacked'"),
+        ("pacm policy=back", "Choose from: step_back, stay, start_over"),
+        ("greedy train_tags=silver", "Choose from: predicted, gold"),
         ("lookahead depth=0", "depth is 0"),
         ("lookahead wait_left=yes", "true or false"),
     ],
@@ -130,12 +140,70 @@ def test_a_wrong_variant_is_refused(variant, message):
         ("mst", "Pt Ct CLCt", "unknown atom"),
         ("mst order=1", "Ct St", "read a sibling"),
         ("mst", "Bt St", "never known at the same time"),
+        ("combined", "Pt Ct dist", "need `arc`"),
+        ("combined", "arc S0t", "never known at the same time"),
         ("pacm", "S0Pt", "unknown atom"),
     ],
 )
 def test_a_template_that_the_algorithm_cannot_see_is_refused(variant, template, message):
     with pytest.raises(SettingError, match=message):
         spacy.blank("xx").add_pipe("beam_dep", config=config(variant) | {"templates": [template]})
+
+
+def test_malt_and_mst_have_their_own_features():
+    def templates(algorithm):
+        config = {"algorithm": algorithm, "templates": "paper"}
+        return set(spacy.blank("xx").add_pipe("beam_dep", config=config).templates)
+
+    assert templates("greedy") >= {"S0lem", "N1m", "S0LCrel", "S0Pw", "S0t N0LCrel"}
+    assert not any(re.search(r"\b[PC]", text) for text in templates("greedy"))
+    assert templates("mst") >= {"Ppre3 Pt Cpre3 Ct", "Csuf3 d", "Pm Cm", "Pp Bp Cp", "Pt Ct St"}
+
+
+def two_ways(nlp, **columns):
+    """Two sentences with the same words, whose trees differ as only `columns` can tell."""
+    trees = [
+        {"heads": [0, 0], "deps": ["ROOT", "obj"]},
+        {"heads": [1, 1], "deps": ["nsubj", "ROOT"]},
+    ]
+    for number, tree in enumerate(trees):
+        own = {"words": ["saw", "cuts"]} | {key: each[number] for key, each in columns.items()}
+        yield Example(
+            Doc(nlp.vocab, **own, sent_starts=[True, False]), Doc(nlp.vocab, **own, **tree)
+        )
+
+
+@pytest.mark.parametrize(
+    ("settings", "columns", "is_read"),
+    [
+        ({"templates": ["S0lem N0lem"]}, {"lemmas": [["see", "cut"], ["saw", "cut"]]}, True),
+        ({"templates": ["S0w N0w"]}, {"lemmas": [["see", "cut"], ["saw", "cut"]]}, False),
+        ({"train_tags": "gold"}, {"tags": [["VBD", "NNS"], ["NN", "VBZ"]]}, True),
+    ],
+)
+def test_lemmas_and_gold_tags_reach_the_parser(settings, columns, is_read):
+    nlp = spacy.blank("xx")
+    nlp.add_pipe("beam_dep", config=settings)
+    nlp.initialize(lambda: two_ways(nlp, **columns))
+    for _ in range(30):
+        nlp.update(list(two_ways(nlp, **columns)))
+    roots = [nlp(each.predicted)[:].root.i for each in two_ways(nlp, **columns)]
+    assert (roots == [0, 1]) == is_read
+
+
+def test_gold_tags_spare_the_jackknife(monkeypatch):
+    monkeypatch.setattr("spacy_beam.training.jackknife.JackknifedTags", None)
+    nlp = trained.__wrapped__("combined train_tags=gold")
+    assert parses(nlp) == arcs(parsed(nlp.vocab))
+    with pytest.raises(TypeError):
+        trained.__wrapped__("combined")
+
+
+def test_mst_says_which_sentences_it_passes_over(monkeypatch):
+    monkeypatch.setattr("spacy_beam.tasks.dependency.algorithms.mst.MAX_WORDS", 4)
+    with pytest.warns(UserWarning, match="over 4 words"):
+        nlp = trained.__wrapped__("mst")
+    assert all(is_tree([head for head, _ in each]) for each in parses(nlp))
 
 
 def test_the_default_imports_none_of_the_others():

@@ -64,8 +64,11 @@ def tagged_sentences(gold: Batch) -> tuple[Words, Tags]:
     return words, tags.select(chosen)
 
 
-def gold_trees(gold: Batch, partial: bool = False) -> tuple[Words, Trees]:
-    """The sentences whose heads form one tree; if `partial`, also those with part of a tree."""
+def gold_trees(gold: Batch, partial: bool = False) -> tuple[Words, Trees, Array]:
+    """The sentences whose heads form one tree; if `partial`, also those with part of a tree.
+
+    Returns them, their trees, and the mask of their words among the batch's.
+    """
     words, rows = gold.sentences(), gold.table[gold.word_tokens]
     numbers = np.arange(len(rows))
     sentence = np.repeat(np.arange(len(words.lengths)), words.lengths)
@@ -90,4 +93,5 @@ def gold_trees(gold: Batch, partial: bool = False) -> tuple[Words, Trees]:
     is_useful = count(is_known) >= (1 if partial else words.lengths)
     words, chosen = words.select(words.where_all(is_sound) & (count(is_root) <= 1) & is_useful)
     heads = np.where(is_known, heads, UNKNOWN).astype(np.int32)
-    return words, Trees(heads, names, np.where(is_labelled, relations, UNKNOWN)).select(chosen)
+    trees = Trees(heads, names, np.where(is_labelled, relations, UNKNOWN))
+    return words, trees.select(chosen), chosen
