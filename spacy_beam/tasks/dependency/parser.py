@@ -116,11 +116,6 @@ class DependencyParser:
         heads = self._search(tokens, words.starts, settings).heads[0]
         return self._label(tokens, words.starts, heads, settings)
 
-    def n_best(self, words: Words, grammar: Array, settings: Settings, count: int) -> Candidates:
-        """Up to `count` trees a sentence, as the search left them: no labels, no arcs lowered."""
-        tokens = self._tokens(words, grammar)
-        return self._search(tokens, words.starts, settings, count)
-
     def rank(
         self,
         words: Words,

@@ -23,7 +23,7 @@ from ...lexical.attributes import FORM, Lookup, Words, word_atoms
 from ...sequence.labelling import Items
 from .. import relations, templates
 from ..arc_eager import N0, S0, SLOTS, ArcEager
-from ..combined import Algorithm, Candidates
+from ..combined import Algorithm
 from ..parser import DependencyParser, Trees
 from . import ALGORITHMS, choose, guidance, mst
 from .greedy import Greedy
@@ -120,9 +120,6 @@ class StackedParser(DependencyParser):
 
     def predict(self, words: Words, grammar: Array, settings: Settings) -> Trees:
         return super().predict(words, self._advised(words, grammar, settings), settings)
-
-    def n_best(self, words: Words, grammar: Array, settings: Settings, count: int) -> Candidates:
-        return super().n_best(words, self._advised(words, grammar, settings), settings, count)
 
     def learn(
         self,
