@@ -11,6 +11,7 @@ from spacy.tokens import Doc, Span
 
 from ..corpus import brackets, formats
 from ..corpus.sentence import BLANK, NO_SPACE, Sentence, Word
+from ..pipeline.docs.parses import tokens_of_words, word_confidences, word_parses
 from .analysis import Analysed
 
 _HEAD_CONFIDENCE = "HeadConfidence="
@@ -37,11 +38,11 @@ def _spans(doc: Doc) -> list[Span]:
 
 
 def _parses(span: Span, sentence: Sentence) -> list[Scored]:
-    places = [token.i for token in span if not token.is_space]
+    places = [n for n, i in enumerate(tokens_of_words(span)) if not span.doc[i].is_space]
     numbers = {place: number for number, place in enumerate(places, 1)}
 
     def attach(word: Word, place: int, heads: list[int], deps: list[str]) -> Word:
-        head, relation = heads[place - span.start], deps[place - span.start]
+        head, relation = heads[place], deps[place]
         if head == place:
             return replace(word, head=0, deprel="root")
         return replace(word, head=numbers[head], deprel=relation)
@@ -49,7 +50,7 @@ def _parses(span: Span, sentence: Sentence) -> list[Scored]:
     pairs = list(zip(sentence.words, places, strict=True))
     return [
         Scored(replace(sentence, words=[attach(*pair, heads, deps) for pair in pairs]), score)
-        for heads, deps, score in span._.parses
+        for heads, deps, score in word_parses(span)
     ]
 
 
@@ -100,7 +101,7 @@ def with_confidence(analysed: Iterable[Analysed]) -> Iterator[Sentence]:
     """Each word has its head's confidence in MISC, and a comment has their mean."""
     pairs = (pair for x in analysed for pair in zip(_spans(x.doc), x.sentences, strict=True))
     for number, (span, sentence) in enumerate(pairs, 1):
-        chances = [token._.head_confidence for token in span if not token.is_space]
+        chances = [p for token in span if not token.is_space for p in word_confidences(token)]
         for word, chance in zip(sentence.words, chances, strict=True):
             kept = (x for x in word.misc.split("|") if not x.startswith(_HEAD_CONFIDENCE))
             word.misc = "|".join([f"{_HEAD_CONFIDENCE}{chance:.3f}", *filter(BLANK.__ne__, kept)])

@@ -50,7 +50,7 @@ class Kept(NamedTuple):
 
 
 def has_multiwords(doc: Doc) -> bool:
-    return WORDS in doc.spans.data
+    return WORDS in doc.spans
 
 
 def kept_words(doc: Doc, near: int | None = None) -> dict[int, list[Kept]]:
@@ -92,6 +92,23 @@ def word_tokens(doc: Doc) -> Table:
     kept = kept_words(doc)
     sizes[list(kept)] = list(map(len, kept.values()))
     return np.arange(len(doc)).repeat(sizes)
+
+
+def token_rows(doc: Doc) -> tuple[Table, Table]:
+    """(tokens + 1,) each token's first row, and the end of the last; (tokens,) its head word's."""
+    firsts, kept = word_tokens(doc).searchsorted(np.arange(len(doc) + 1)), kept_words(doc)
+    tops = firsts[:-1].copy()
+    tops[list(kept)] += np.array(list(map(head_word, kept.values())), int)
+    return firsts, tops
+
+
+def unfolded(doc: Doc) -> Doc:
+    """A Doc with a token for each word, and their annotation."""
+    table = read_rows(doc, _ALL)
+    forms = [doc.vocab.strings[key] for key in table[:, _ORTH].tolist()]
+    words: Any = Doc(doc.vocab, forms, table[:, _SPACY].tolist())
+    words.from_array([*ANALYSIS, HEAD], table[:, _ORTH + 1 : _HEAD + 1].copy())
+    return words.from_array([SENT_START], table[:, _SENT_START].copy())
 
 
 def read_rows(doc: Doc, attributes: Sequence[int]) -> Table:
@@ -136,16 +153,13 @@ def _unfold(doc: Doc, names: list[int]) -> tuple[Table, Table]:
     """(words, names), of which the first are _ALL; and each word's token."""
     own, kept, tokens = doc.to_array(names), kept_words(doc), word_tokens(doc)
     table, add = own[tokens], doc.vocab.strings.add
-    firsts = tokens.searchsorted(np.arange(len(doc) + 1))
+    firsts, tops = token_rows(doc)
     is_inner = np.append(False, tokens[1:] == tokens[:-1])
-    table[is_inner, _SENT_START], table[:-1][is_inner[1:], _SPACY] = _INSIDE, False
+    table[is_inner, _SENT_START], table[:-1][is_inner[1:], _SPACY] = _INSIDE, True
 
-    tops = firsts[:-1].copy()  # The row of each token's head word.
     rows, forms, places, others, analyses, distances = [], [], [], [], [], []
     for token, words in kept.items():
-        first = firsts.item(token)
-        tops[token] += head_word(words)
-        for row, (form, place, distance, analysis) in enumerate(words, first):
+        for row, (form, place, distance, analysis) in enumerate(words, firsts.item(token)):
             rows.append(row)
             forms.append(add(form) if form else own.item(token, _ORTH))
             places.append(-1 if place is None else place)

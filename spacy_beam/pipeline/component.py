@@ -12,6 +12,7 @@ from spacy.language import Language
 from spacy.tokens import Doc, Span
 from spacy.training import Example, validate_examples, validate_get_examples
 
+from ..corpus import token_words
 from ..errors import SettingError
 from ..tasks.lexical.attributes import Lookup, make_clusters
 from ..tasks.segmentation.alphabet import Alphabet
@@ -98,6 +99,7 @@ class BeamPipe(StoredPipe):
     def join(self, nlp: Language) -> None:
         self.pipelines.add(nlp)
         adapt(nlp, self)
+        token_words.register_extensions()
 
     @property
     def segmenter(self) -> Any:

@@ -98,6 +98,7 @@ make_constituents = _factory(
     assigns=["doc.spans", "token.tag", *_SENTENCES],
     default_score_weights={"con_f": 1.0, "con_p": 0.0, "con_r": 0.0},
 )
+make_tokenizer = _factory("beam_tok", "tokenizer:BeamTokenizer", default_score_weights=_WORD_SCORES)
 make_segmenter = _factory(
     "beam_seg",
     "segmenter:BeamSegmenter",

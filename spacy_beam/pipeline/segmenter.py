@@ -112,7 +112,7 @@ class BeamSegmenter(BeamPipe):
 
     def segment(self, texts: Sequence[str], vocab: Vocab, words_only: bool = False) -> list[Doc]:
         """A Doc for each text, as the pipeline's tokenizer."""
-        chunks = _chunks(texts, _CHUNK * self.threads // self.settings.n_best)
+        chunks = in_chunks(texts, _CHUNK * self.threads // self.settings.n_best)
         return [
             doc for chunk in chunks for doc in self.make_docs(Text.of(chunk), vocab, words_only)
         ]
@@ -282,7 +282,8 @@ def _check_entry(entry: Any) -> tuple[str, str]:
     return word, tag or ""
 
 
-def _chunks(texts: Sequence[str], size: int) -> Iterator[Sequence[str]]:
+def in_chunks(texts: Sequence[str], size: int) -> Iterator[Sequence[str]]:
+    """The texts in order, in groups of about so many characters."""
     first = length = 0
     for end, text in enumerate(texts, 1):
         length += len(text)

@@ -8,8 +8,10 @@ from __future__ import annotations
 from collections.abc import Iterable
 from itertools import pairwise
 
+from spacy.attrs import ORTH
 from spacy.tokens import Doc
 
+from ..corpus.word_rows import read_rows
 from ..engine.jit.compiler import Array
 
 _ENOUGH_TOKENS = 30_000
@@ -32,7 +34,7 @@ class HeldOut:
     def scored_on(self, references: Iterable[Doc]) -> None:
         if self._is_due:
             docs = [
-                d for d in references if hash(d.to_array("ORTH").tobytes()) not in self._learned
+                d for d in references if hash(read_rows(d, [ORTH]).tobytes()) not in self._learned
             ]
             self.docs = docs[:: max(sum(map(len, docs)) // _ENOUGH_TOKENS, 1)]
             self._is_due = False

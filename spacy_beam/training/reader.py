@@ -12,9 +12,9 @@ from spacy.util import registry
 from spacy.vocab import Vocab
 
 from ..checks import check_choice
-from ..corpus.docs import to_doc, without_answers
+from ..corpus.docs import to_doc, to_written_doc, without_answers
 from ..corpus.multiwords import has_fused, merge_fused
-from ..corpus.sentence import SENTENCES_PER_DOC, paragraphs
+from ..corpus.sentence import SENTENCES_PER_DOC, Sentence, paragraphs
 from ..corpus.treebank import Reader
 from ..errors import InputError, SettingError
 
@@ -38,6 +38,7 @@ def create_corpus(
     given: str = "text",
     sentences_per_doc: int = SENTENCES_PER_DOC,
     surface_tokens: bool = False,
+    multiword_tokens: bool = False,
     limit: int = 0,
     silver: str | Path | list[str | Path] | None = None,
     keep_out: str | Path | list[str | Path] | None = None,
@@ -58,6 +59,7 @@ def create_corpus(
     sentences_per_doc: A Doc is a paragraph, cut to at most this many sentences. The Docs of a
         `.spacy` file stay as they are.
     surface_tokens: Also give some Docs again with *du* in place of *de le*, as a tokenizer will.
+    multiword_tokens: Make *du* one token that keeps its words, as `beam_tok` does.
     limit: Stop after this many Docs; 0 reads them all.
     silver: Machine-labelled files to train on as well. The settings below count only with it.
     keep_out: Files whose sentences are dropped from the silver data, as the dev corpus's are.
@@ -79,7 +81,8 @@ def create_corpus(
     check_choice("given", given, ("text", "words", "tags"))
     check_choice("silver_labels", silver_labels, ("treebank", "all"))
     reader = Reader(format, encoding, skip_invalid, relations, head_rules)
-    corpus = _Corpus(_listed(path), reader, given, sentences_per_doc, surface_tokens, limit)
+    make = to_written_doc if multiword_tokens and given == "text" else to_doc
+    corpus = _Corpus(_listed(path), reader, given, sentences_per_doc, surface_tokens, limit, make)
     if not _listed(silver):
         return corpus
     from .mixture import MixedCorpus
@@ -104,6 +107,7 @@ class _Corpus:
     sentences_per_doc: int
     surface_tokens: bool
     limit: int
+    make_reference: Callable[[Vocab, list[Sentence]], Doc]
     _references: list[tuple[str, Doc]] = field(default_factory=list, repr=False)
 
     def __call__(self, nlp: Language) -> Iterator[Example]:
@@ -131,7 +135,7 @@ class _Corpus:
         for part in parts:
             yield from part.docs
             for group in paragraphs(part.sentences, self.sentences_per_doc):
-                yield to_doc(vocab, group)
+                yield self.make_reference(vocab, group)
                 wants_twin = self.surface_tokens and any(map(has_fused, group))
                 if wants_twin and next(fused) % _TWIN_EVERY == 0:
                     yield to_doc(vocab, [merge_fused(sentence) for sentence in group])

@@ -5,11 +5,13 @@ from collections.abc import Sequence
 from operator import mul
 
 import numpy as np
+from spacy.attrs import DEP, MORPH, POS, TAG
 from spacy.tokens import Doc
 
 from ..corpus import relations
 from ..corpus.sentence import BLANK, Sentence, Word
 from ..corpus.treebank import Reader
+from ..corpus.word_rows import read_rows
 from ..trees import Tree, get_trees, has_trees
 
 Label = tuple[str, ...]  # A tag, a part of speech and morphology. Any may be empty.
@@ -24,7 +26,7 @@ class Scheme:
     def __init__(self, gold: Sequence[Doc], reader: Reader, is_open: bool) -> None:
         self.is_open = is_open
         strings = gold[0].vocab.strings
-        table = np.concatenate([doc.to_array(["TAG", "POS", "MORPH", "DEP"]) for doc in gold])
+        table = np.concatenate([read_rows(doc, [TAG, POS, MORPH, DEP]) for doc in gold])
         rows = {tuple(str(strings[key]) for key in row) for row in set(map(tuple, table.tolist()))}
         self._labels = {row[:3] for row in rows} - {NO_LABEL}
         self._relations = {row[3] for row in rows} - {""}

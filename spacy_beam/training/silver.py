@@ -206,6 +206,10 @@ class Paragraph(NamedTuple):
         return self.silver.vocab
 
     @property
+    def spans(self) -> dict[str, Any]:
+        return {}
+
+    @property
     def words(self) -> slice:
         return slice(self.silver.first_words[self.first], self.silver.first_words[self.end])
 

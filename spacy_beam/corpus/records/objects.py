@@ -162,8 +162,9 @@ def _annotation(doc: "Doc") -> dict[str, Any]:
         ]
     rows = zip(*columns.values(), strict=True)
     annotation["tokens"] = [dict(zip(columns, row, strict=True)) for row in rows]
-    for i in kept_words(doc):
-        annotation["tokens"][i]["words"] = [word._asdict() for word in words(doc[i])]
+    for i, own in kept_words(doc).items():
+        if len(own) > 1:
+            annotation["tokens"][i]["words"] = [word._asdict() for word in words(doc[i])]
     if has_trees(doc):
         annotation["trees"] = list(map(str, get_trees(doc)))
     return annotation

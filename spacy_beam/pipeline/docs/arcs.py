@@ -6,13 +6,15 @@ from itertools import pairwise
 from typing import Any
 
 import numpy as np
+from spacy.attrs import IDX, LENGTH
 
+from ...corpus.word_rows import head_rows, read_rows
 from ...engine.learning.perceptron import UNIT
 from ...engine.model import NO_SCORE
 from ...tasks.dependency.parser import ROOT, Ranking, Trees
 from .batch import Batch
 from .layers import DEP, HEAD
-from .parses import CONFIDENCE, PARSES, key
+from .parses import CONFIDENCE, PARSES, WORD_CONFIDENCES, key
 
 _WHITESPACE = "dep"
 
@@ -47,7 +49,7 @@ def ranking_data(batch: Batch, ranking: Ranking, with_parses: bool) -> list[dict
     data: list[dict[Any, Any]] = [{} for _ in batch.docs]
     if not with_parses and ranking.confidence is None:
         return data
-    extents = np.concatenate([doc.to_array(["IDX", "LENGTH"]).reshape(-1, 2) for doc in batch.docs])
+    extents = np.concatenate([read_rows(doc, [IDX, LENGTH]).reshape(-1, 2) for doc in batch.docs])
     offsets, ends = extents[:, 0].tolist(), extents.sum(axis=1).tolist()
     owners = np.repeat(np.arange(len(data)), np.diff(batch.doc_starts)).tolist()
     if with_parses:
@@ -61,6 +63,14 @@ def ranking_data(batch: Batch, ranking: Ranking, with_parses: bool) -> list[dict
         chances[batch.word_tokens] = ranking.confidence.round(4)
         for owner, offset, chance in zip(owners, offsets, chances.tolist(), strict=True):
             data[owner][key(CONFIDENCE, offset)] = chance
+        if (tokens := batch.doc_tokens()) is not None:
+            _, firsts, sizes = np.unique(tokens, return_index=True, return_counts=True)
+            several = dict(zip(firsts[sizes > 1].tolist(), sizes[sizes > 1].tolist(), strict=True))
+            heads = _over_tokens(batch, ranking.trees[0]).heads.tolist()
+            for first, top in head_rows(heads, several).items():
+                own, offset = data[owners[first]], offsets[first]
+                own[key(CONFIDENCE, offset)] = chances.item(top)
+                own[key(WORD_CONFIDENCES, offset)] = chances[first:][: several[first]].tolist()
     return data
 
 

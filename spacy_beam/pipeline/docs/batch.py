@@ -10,6 +10,7 @@ import numpy as np
 from spacy.strings import StringStore
 from spacy.tokens import Doc
 
+from ...corpus.word_rows import has_multiwords, read_rows, word_tokens, write_rows
 from ...engine.hashing import GOLDEN
 from ...engine.jit.compiler import Array
 from ...tasks.lexical.attributes import Words, spell
@@ -29,7 +30,8 @@ _FEW = 48  # So few tokens are sooner spelled one by one than sorted into types.
 class Batch:
     """Components fill in the table, and `write` copies what they changed to the Docs.
 
-    A *token* is a row of the table. A *word* is a token that is not white space. With one short
+    A *token* is a row of the table. A *word* is a token that is not white space. A Doc's
+    multiword token has a row for each of its words: see `doc_tokens`. With one short
     sentence the time goes into calling numpy, so the usual case, with no white space and no tags
     yet, has short cuts.
 
@@ -44,7 +46,7 @@ class Batch:
 
     def __init__(self, docs: Iterable[Doc]) -> None:
         self.docs = docs = list(docs)
-        arrays = [doc.to_array(ATTRIBUTES) for doc in docs]
+        arrays = [read_rows(doc, ATTRIBUTES) for doc in docs]
         self._starts = starts = [0, *accumulate(map(len, arrays))]
         if len(docs) == 1:
             self.table, self._stores = arrays[0], [docs[0].vocab.strings]
@@ -89,7 +91,14 @@ class Batch:
             names, values = [ATTRIBUTES[column] for column in order], self.table.take(order, 1)
             for doc, (first, end) in zip(docs, pairwise(self._starts), strict=True):
                 if end > first:
-                    doc.from_array(names, values[first:end])  # type: ignore[arg-type]
+                    write_rows(doc, names, values[first:end])
+
+    def doc_tokens(self) -> Array | None:
+        """(tokens,) the Docs' token that each row is in, counted through them; None if its own."""
+        if not any(map(has_multiwords, self.docs)):
+            return None
+        firsts = accumulate(map(len, self.docs), initial=0)
+        return np.concatenate([word_tokens(d) + n for d, n in zip(self.docs, firsts, strict=False)])
 
     # Strings.
 

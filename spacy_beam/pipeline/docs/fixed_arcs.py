@@ -7,6 +7,7 @@ from collections.abc import Collection, Iterator, Sequence
 import numpy as np
 from spacy.tokens import Doc
 
+from ...corpus.word_rows import token_rows
 from ...engine.jit.compiler import Array
 from ...errors import InputError
 from ...tasks.dependency.constraints import Conflict, Constraints
@@ -26,10 +27,11 @@ class UserConstraints:
         self._relations: dict[int, str] = {}
         word_of = np.cumsum(batch.is_word) - 1
         for doc, first in zip(batch.docs, batch.doc_starts.tolist(), strict=False):
+            words = word_of[first + token_rows(doc)[1]]  # Each token's head word.
             for child, head, relation in _arcs(doc, names):
-                self._heads[word_of[first + child]] = word_of[first + head]
+                self._heads[words[child]] = words[head]
                 if relation and head != child:
-                    self._relations[int(word_of[first + child])] = relation
+                    self._relations[int(words[child])] = relation
         children = np.flatnonzero(self._heads != UNKNOWN)
         ends = np.sort(np.column_stack([children, self._heads[children]]))
         keep_in_one_sentence(batch, ends + [0, 1], "fixed arc")

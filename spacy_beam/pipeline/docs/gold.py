@@ -9,6 +9,7 @@ import numpy as np
 from spacy.pipeline import Sentencizer
 from spacy.tokens import Doc
 
+from ...corpus.word_rows import token_rows
 from ...engine.jit.compiler import Array
 from ...tasks.dependency.parser import ROOT, Trees
 from ...tasks.lexical.attributes import Words
@@ -49,11 +50,12 @@ class Gold(Batch):
         if is_labelled.all() or not is_labelled.any():
             return
         for doc, first in zip(self.references, self.doc_starts.tolist(), strict=False):
-            starts = np.flatnonzero(self.boundaries[first : first + len(doc)] == 1).tolist()[1:]
+            rows = first + token_rows(doc)[0][:-1]
+            starts = np.flatnonzero(self.boundaries[rows] == 1).tolist()[1:]
             if not starts or doc[starts[0] - 1].text[-1] in Sentencizer.default_punct_chars:
                 continue
             if starts == [word.left_edge.i for word in doc if word.dep and word.head.i == word.i]:
-                self.boundaries[first + starts[0]] = 0
+                self.boundaries[rows[starts[0]]] = 0
 
 
 def tagged_sentences(gold: Batch) -> tuple[Words, Tags]:

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 from spacy.tokens import Doc, Span
 
+from ...corpus.word_rows import token_rows, word_tokens
 from ...engine.jit.compiler import Array
 from ...errors import InputError, SettingError
 from .batch import Batch
@@ -35,8 +36,9 @@ def kept_spans(batch: Batch, sources: Sequence[str]) -> Array:
     Call it before sentences are found: no sentence will then start inside a span.
     """
     edges = [
-        (first + span.start, first + span.end)
+        (first + rows[span.start], first + rows[span.end])
         for doc, first in zip(batch.docs, batch.doc_starts.tolist(), strict=False)
+        for rows in token_rows(doc)[:1]
         for source in sources
         for span in _spans(doc, source)
     ]
@@ -77,7 +79,8 @@ def keep_in_one_sentence(batch: Batch, spans: Array, noun: str) -> None:
 def quote(batch: Batch, first: int, end: int) -> str:
     """A range of words, with its place in its Doc."""
     number = int(np.searchsorted(batch.doc_starts, batch.word_tokens[first], "right")) - 1
-    start, last = (batch.word_tokens[[first, end - 1]] - batch.doc_starts[number]).tolist()
+    rows = batch.word_tokens[[first, end - 1]] - batch.doc_starts[number]
+    start, last = word_tokens(batch.docs[number])[rows].tolist()
     span = batch.docs[number][start : last + 1]
     text = span.text if len(span) <= _MOST_QUOTED else f"{span[:4].text} ... {span[-4:].text}"
     place = f"token {start}" if start == last else f"tokens {start} to {last}"

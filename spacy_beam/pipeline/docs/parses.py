@@ -6,13 +6,17 @@ own token, so they stay right in `Doc.from_docs` and `Span.as_doc`.
 
 from __future__ import annotations
 
+from collections import Counter
+from itertools import accumulate
 from typing import Any, NamedTuple
 
 from spacy.tokens import Doc, Span, Token
 
+from ...corpus.word_rows import head_rows, kept_words
 from ...errors import InputError
 
 PARSES, CONFIDENCE, FIXED_HEAD, FIXED_DEP = "parses", "head_confidence", "fixed_head", "fixed_dep"
+WORD_CONFIDENCES = "word_confidences"  # Of a multiword token.
 _EXTENSION = "._."
 
 
@@ -58,12 +62,25 @@ def has_fixed_arcs(doc: Doc) -> bool:
 
 def forget_results(doc: Doc) -> None:
     """Remove what an earlier parse left."""
-    for name in PARSES, CONFIDENCE:
+    for name in PARSES, CONFIDENCE, WORD_CONFIDENCES:
         for offset in stored(doc, name):
             del doc.user_data[key(name, offset)]
 
 
-def _parses(sentence: Span) -> list[Parse]:
+def word_confidences(token: Token) -> list[float]:
+    """For each of the token's words."""
+    own = token.doc.user_data.get(key(WORD_CONFIDENCES, token.idx))
+    return list(own or [token._.head_confidence])
+
+
+def tokens_of_words(sentence: Span) -> list[int]:
+    """The token that each of the sentence's words is in. White space counts as a word."""
+    kept = kept_words(sentence.doc, near=sentence.start)
+    return [i for i in range(sentence.start, sentence.end) for _ in kept.get(i, [None])]
+
+
+def word_parses(sentence: Span) -> list[Parse]:
+    """The parses with an entry for each of `tokens_of_words`, among which the heads count too."""
     entry = sentence.doc.user_data.get(key(PARSES, sentence.start_char))
     if entry is None and not stored(sentence.doc, PARSES):
         raise InputError(
@@ -71,15 +88,23 @@ def _parses(sentence: Span) -> list[Parse]:
             "Doc goes through a DocBin, pass store_user_data=True."
         )
     characters, parses = entry or (None, [])
-    if characters != sentence.end_char - sentence.start_char or len(parses[0][0]) != len(sentence):
+    is_whole = characters == sentence.end_char - sentence.start_char
+    if not is_whole or len(parses[0][0]) != len(tokens_of_words(sentence)):
         raise InputError(
             f"Tokens {sentence.start} to {sentence.end - 1} are not a sentence that beam_dep "
             "parsed. Take the span from doc.sents; after merging or splitting tokens, parse again."
         )
-    return [
-        Parse([sentence.start + head for head in heads], list(deps), score)
-        for heads, deps, score in parses
-    ]
+    return [Parse(list(heads), list(deps), score) for heads, deps, score in parses]
+
+
+def _parses(sentence: Span) -> list[Parse]:
+    tokens, parses = tokens_of_words(sentence), []
+    sizes = Counter(tokens).values()
+    firsts = dict(zip(accumulate(sizes, initial=0), sizes, strict=False))
+    for heads, deps, score in word_parses(sentence):
+        rows = head_rows(heads, firsts).values()
+        parses.append(Parse([tokens[heads[n]] for n in rows], [deps[n] for n in rows], score))
+    return parses
 
 
 def _fixed_head(token: Token) -> Token | None:

@@ -36,24 +36,35 @@ class FoundTrees(NamedTuple):
     def write(self, docs: list[Doc], batch: Batch) -> None:
         nothing = Phrases([], np.zeros((0, 4), np.int64))
         names, rows = self._shown(self.parses.best(), batch) if self.parses else nothing
-        if batch.has_whitespace:
+        tokens, other_tags = batch.word_tokens, self.other_tags
+        if (shared := batch.doc_tokens()) is not None:
+            tokens = shared[tokens]
+            other_tags = {shared.item(row): tag for row, tag in other_tags.items()}
+            rows = rows[_keep_tokens_whole(rows, tokens)]
+        if batch.has_whitespace or shared is not None:
             rows[:, END] -= 1  # Whitespace after a phrase's last word stays outside it.
-            rows[:, START:] = batch.word_tokens[rows[:, START:]]
+            rows[:, START:] = tokens[rows[:, START:]]
             rows[:, END] += 1
-        set_phrases(docs, names, rows, self.other_tags)
+        set_phrases(docs, names, rows, other_tags)
         if self.parses and len(self.parses.analyses.moves) > 1:
-            self._write_n_best(docs, batch, self.parses)
+            self._write_n_best(docs, batch, self.parses, tokens)
 
-    def _write_n_best(self, docs: list[Doc], batch: Batch, parses: Parses) -> None:
+    def _write_n_best(self, docs: list[Doc], batch: Batch, parses: Parses, tokens: Array) -> None:
+        """tokens: (words,) the token of each, counted through the Docs."""
         for doc in docs:
             forget_rivals(doc)
-        firsts, lasts = batch.word_tokens[[parses.starts[:-1], parses.starts[1:] - 1]]
-        owners = np.searchsorted(batch.doc_starts, firsts, "right") - 1
-        firsts, lasts = firsts - batch.doc_starts[owners], lasts - batch.doc_starts[owners]
+        firsts, lasts = tokens[[parses.starts[:-1], parses.starts[1:] - 1]]
+        doc_starts = np.cumsum([0, *map(len, docs)])
+        owners = np.searchsorted(doc_starts, firsts, "right") - 1
+        firsts, lasts = firsts - doc_starts[owners], lasts - doc_starts[owners]
+        is_first = np.diff(tokens, prepend=-1) > 0
         for sentence, first in enumerate(parses.starts[:-1].tolist()):
             rivals: dict[bytes, Rival] = {}
             for score, phrases in parses.ranked(sentence):
                 names, rows = self._shown(phrases, batch, first)
+                if not (own := is_first[first : parses.starts[sentence + 1]]).all():
+                    rows = rows[_keep_tokens_whole(rows, own.cumsum())]
+                    rows[:, START:HEAD] = np.append(0, own.cumsum())[rows[:, START:HEAD]]
                 labels, starts, ends = rows[:, :HEAD].T.tolist()
                 rival = Rival(score, [names[label] for label in labels], starts, ends)
                 rivals.setdefault(rows[:, :HEAD].tobytes(), rival)
@@ -71,6 +82,12 @@ class FoundTrees(NamedTuple):
             base = [len(batch.table) + 1, 1]
             needed |= np.isin((rows[:, START:HEAD] + first_word) @ base, self.kept @ base)
         return Phrases(names, rows[needed | ~is_top])
+
+
+def _keep_tokens_whole(rows: Array, tokens: Array) -> Array:
+    """Which phrases neither start nor end inside a multiword token. tokens: (words,)."""
+    is_edge = np.append(np.diff(tokens, prepend=-1) > 0, True)
+    return is_edge[rows[:, START]] & is_edge[rows[:, END]]
 
 
 def find_tags(

@@ -7,6 +7,7 @@ from typing import Any
 import spacy
 from spacy.tokens import Doc, Span
 
+from ...corpus.word_rows import has_multiwords, token_rows, unfolded
 from ...errors import InputError
 from .report import Explanation
 
@@ -20,6 +21,9 @@ def explain(pipe: Any, subject: str | Doc | Span) -> Explanation:
             "a sentence."
         )
     span = subject[:] if isinstance(subject, Doc) else subject
+    if has_multiwords(span.doc):
+        first, end = token_rows(span.doc)[0][[span.start, span.end]].tolist()
+        span = unfolded(span.doc)[first:end]
     doc = span.doc
     if pipe.has_weights() and pipe.segmenter not in (None, pipe):
         (doc,) = pipe.segmenter.find_words([doc])

@@ -17,7 +17,7 @@ from ...engine.search import NO_GAP, Sentences
 from ...engine.settings import Settings
 from ...engine.weights.storage import Record
 from ..lexical.labels import FIELDS, UNKNOWN, Label, Labels
-from ..sequence.tagger import Tags
+from ..sequence.tagger import Tags, untagged
 from . import lexicon, moves, templates, word_moves
 from .alphabet import Alphabet
 from .index import load_index, save_index
@@ -25,6 +25,7 @@ from .lexicon import Entry
 from .pruning import LONGEST_WORD, PRUNINGS, Pruning, categorise, find_closed
 from .tokens import Tokens, read_tokens
 from .units import (
+    GIVEN,
     HIDDEN,
     STARTS,
     STARTS_TAGGED,
@@ -110,10 +111,24 @@ class Segmenter:
         variants: Mapping[str, str] | None = None,
         closed_tags: Collection[str] | None = None,
     ) -> Self:
-        letters, labels = Alphabet(variants or {}), Labels("tags")
-        corpus = corpus.tagged()
-        numbers = _add_labels(labels, corpus.tags)
+        letters, corpus = Alphabet(variants or {}), corpus.tagged()
         units = find_units(corpus.text, letters, keep_runs)
+        return cls.of_units(texts, units, letters, corpus.tags, keep_runs, entries, closed_tags)
+
+    @classmethod
+    def of_units(
+        cls: type[Self],
+        texts: str | Sequence[str],
+        units: Array,
+        letters: Alphabet,
+        tags: Tags | None = None,
+        keep_runs: bool = False,
+        entries: Sequence[Entry] = (),
+        closed_tags: Collection[str] | None = None,
+    ) -> Self:
+        """An untrained segmenter for a corpus that is given as units, and its words' tags."""
+        labels = Labels("tags")
+        numbers = _add_labels(labels, tags or untagged(np.count_nonzero(units[:, GIVEN] >= STARTS)))
         lexicon.assign_folds(units, find_pieces(units))
         forms = [word for word, _, _ in entries]
         listed = find_units(Text.of_words(forms, np.arange(len(forms) + 1)), letters, keep_runs)
@@ -151,10 +166,21 @@ class Segmenter:
         _add_labels(self.labels, corpus.tags)
         self.pruning = self.pruning.widened(len(self.labels))
         units = find_units(corpus.text, self.alphabet, self.keep_runs)
+        lexicon.assign_folds(units, find_pieces(units))
+        return self.learn_units(units, corpus.tags.distinct, settings, search, random)
+
+    def learn_units(
+        self,
+        units: Array,
+        known: Sequence[Label],
+        settings: Settings,
+        search: Search,
+        random: np.random.Generator,
+    ) -> int:
+        """One pass over units whose words are GIVEN and whose folds are assigned."""
         pieces = find_pieces(units)
-        lexicon.assign_folds(units, pieces)
         units[:, HIDDEN] = random.random(len(units)) < settings.dropout
-        posed = self.pose(units, pieces, corpus.tags.distinct, replace(settings, gap=0), search)
+        posed = self.pose(units, pieces, known, replace(settings, gap=0), search)
         return self.model.learn(*posed, random.permutation(len(pieces) - 1))
 
     def pose(

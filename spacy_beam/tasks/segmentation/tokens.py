@@ -27,7 +27,7 @@ class Tokens(NamedTuple):
     keys: Array  # As spaCy hashes their strings.
     lines: Array  # Each line's first token, and then the number of tokens.
 
-    def forms(self, text: Text, chosen: slice = slice(None)) -> list[str]:
+    def forms(self, text: Text, chosen: slice | Array = slice(None)) -> list[str]:
         string, froms, tos = text.string, self.froms[chosen].tolist(), self.tos[chosen].tolist()
         return [string[first:end] for first, end in zip(froms, tos, strict=True)]
 

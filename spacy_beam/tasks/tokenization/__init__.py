@@ -1,0 +1,1 @@
+"""Learned tokens: where text is cut, and which tokens stand for several words."""
