@@ -1,4 +1,11 @@
-"""From a state to its features, and from features to the scores of moves."""
+"""From a state to its features, and from features to the scores of moves.
+
+The time goes into waiting for memory. So scoring has two halves: `request` computes keys and sends
+for their weights, and `score_groups` sums them. The search makes all of a step's requests first.
+
+Each template group's sum goes into the next row of a ring, and is known by its *ticket*: how many
+sums came before it. A memo gives states that agree on what a shared group reads the same ticket.
+"""
 
 from __future__ import annotations
 
@@ -6,31 +13,35 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .hashing import GOLDEN, HALF, KEY_BITS, draw, mix
-from .jit.compiler import Array, hook, kernel
+from . import codegen as code
+from .codegen import EXTRACT, FIRST_TEMPLATE, IDENTIFY, TEMPLATES, Plan
+from .hashing import HALF, draw
+from .jit.compiler import Array, kernel
+from .jit.native import address, call
 from .jit.simd import LANES, load, padded, plus, store, zeros
-from .templates import (
-    AFTER,
-    BEFORE,
-    COLUMN,
-    END_ATOM,
-    END_READ,
-    END_TEMPLATE,
-    FIRST_ATOM,
-    FIRST_READ,
-    FIRST_TEMPLATE,
-    ITSELF,
-    OFFSET,
-    SALT,
-    SLOT,
-    SWEPT,
-    Plan,
-)
+from .weights.rows import locate, sum_rows
 
-MAX_SWEEP = 10  # A sweep sees only its last words, which keeps long sentences linear.
-_FIRST, _END, _VISIT = range(3)
-_LABEL, _PLACE, _END_KEY = range(3)
-_SPARE_BITS = np.uint64(64 - KEY_BITS)
+ALL_TEMPLATES = -1
+_MOST_AHEAD = 16  # Requests in flight. More would push one another's lines out of the cache.
+_RING_BYTES, _MOST_ROWS = 16 << 10, 4096
+# A scorer's counters: tickets given out and summed, keys waiting, requests made and answered.
+_ISSUED, _SUMMED, _KEYS, _ASKED, _ANSWERED, _COUNTERS = range(6)
+_STATE, _GROUP, _ISSUED_BEFORE, _TICKETS = range(4)  # Of a request; then each group's ticket.
+_IDENTITY, _TICKET = range(2)  # In the memo.
+_END_KEY, _COLUMNS = range(2)  # Of a sum that is yet to be made.
+
+
+class Workspace(NamedTuple):
+    """What one thread writes to as it scores."""
+
+    frame: Array  # See `codegen`.
+    no_token: Array
+    counters: Array
+    requests: Array
+    memo: Array
+    pending: Array  # A row for each row of the ring.
+    ring: Array
+    row_size: int
 
 
 class Scorer(NamedTuple):
@@ -38,159 +49,175 @@ class Scorer(NamedTuple):
 
     plan: Plan
     weights: Any  # A Table in prediction, AveragedWeights in training.
-    tokens: Array  # A row a word, a column an attribute.
-    sentence: Array  # _FIRST and _END word; _VISIT.
-    values: Array  # The hashed atoms of one group.
-    keys: Array  # The features of one state.
-    rows: Array  # Where their weights are.
-    sums: Array  # A row of scores, then one for each place in `memo`.
-    memo: Array  # Which shared group, with which slots, each of those rows was summed for.
-    pending: Array  # The groups that are yet to be summed: _LABEL, _PLACE, _END_KEY.
-    row_size: int
-    dropped: int  # Of LOTS features, how many a sentence does without. Another set each visit.
+    tokens: Array  # (words, attributes)
+    space: Workspace
+    keys: Array  # Of the features that were extracted.
+    rows: Array  # The weights' notes on those.
+    sums: Array  # (columns,): the result of `score_groups`.
     notes: Array  # The task's own. Item 0 is zero at the start of a sentence.
+    dropped: int = 0  # Of LOTS features, how many a sentence does without. Another set each visit.
+    only: int = ALL_TEMPLATES  # Or the number of the one template that has features.
 
 
 def make_scorer(
     plan: Plan, weights: Any, tokens: Array, columns: int, beam_width: int = 1, notes: int = 0
 ) -> Scorer:
-    """A workspace for groups of up to `columns` weights a feature."""
-    places = 1 << min(6 + beam_width.bit_length(), 12)
-    features = len(plan.templates) * MAX_SWEEP
+    """A scorer for groups of up to `columns` weights a feature."""
+    if tokens.shape[1] < plan.columns:
+        raise IndexError(f"The templates read {plan.columns} columns of {tokens.shape[1]}.")
+    ahead, row_size, groups = min(beam_width + 1, _MOST_AHEAD), padded(columns), len(plan.groups)
+    wanted = max(min(4 * (beam_width + 1) * groups, _MOST_ROWS), _RING_BYTES // (4 * row_size))
+    rows = 1 << (wanted - 1).bit_length()
+    keys = (_MOST_AHEAD + 1) * plan.most_keys
+    space = Workspace(
+        frame=np.zeros(code.FRAME, np.int64),
+        no_token=np.zeros(plan.columns + 1, np.int32),
+        counters=np.zeros(_COUNTERS, np.int64),
+        requests=np.zeros((ahead + 1, _TICKETS + groups), np.int64),
+        memo=np.zeros((rows, 2), np.int64),
+        pending=np.zeros((rows, 2), np.int64),
+        ring=np.empty(rows * row_size, np.int32),
+        row_size=row_size,
+    )
     return Scorer(
         plan,
         weights,
         tokens,
-        sentence=np.zeros(3, np.int64),
-        values=np.zeros(len(plan.atoms) + 1, np.uint64),
-        keys=np.empty(features, np.int64),
-        rows=np.empty(features, np.int64),
-        sums=np.empty((places + 1) * padded(columns), np.int32),
-        memo=np.zeros(places, np.int64),
-        pending=np.empty((len(plan.groups), 3), np.int64),
-        row_size=padded(columns),
-        dropped=0,
+        space,
+        keys=np.empty(keys, np.int64),
+        rows=np.empty(keys, np.int64),
+        sums=np.empty(row_size, np.int32),
         notes=np.zeros(notes + 1, np.int64),
     )
 
 
-@hook
-def prefetch_key(weights: Any, key: int) -> None:
-    """Start to fetch what `locate` will read for this key."""
-
-
-@hook
-def locate(weights: Any, keys: Array, rows: Array, count: int) -> None:
-    """Note in `rows` where the weights of `keys[:count]` are, and start to fetch them."""
-
-
-@hook
-def sum_rows(
-    weights: Any, keys: Array, rows: Array, first: int, end: int, sums: Array, columns: int
-) -> None:
-    """Set `sums[:columns]` to the summed weights of a range of located features, just once."""
-
-
-@kernel
-def forget(scorer: Scorer) -> None:
-    """Make a workspace fit for other words."""
-    for place in range(len(scorer.memo)):
-        scorer.memo[place] = 0
-
-
 @kernel
 def enter(scorer: Scorer, first: int, end: int, visit: int) -> None:
-    """Turn to a sentence. Sums made under another number of `visit` are forgotten."""
-    scorer.sentence[_FIRST] = first
-    scorer.sentence[_END] = end
-    scorer.sentence[_VISIT] = visit + 1
-    scorer.notes[0] = 0
+    """Turn to the words from `first` to `end`. `visit` seeds the dropping of features."""
+    frame, counters = scorer.space.frame, scorer.space.counters
+    frame[code.TOKENS] = address(scorer.tokens, np.int32)
+    frame[code.STRIDE] = scorer.tokens.strides[0]
+    frame[code.NO_TOKEN] = address(scorer.space.no_token, np.int32)
+    frame[code.FIRST], frame[code.LENGTH], frame[code.VISIT] = first, end - first, visit + 1
+    frame[code.LINES] = scorer.weights.lines.ctypes.data
+    frame[code.LINE_BYTES] = scorer.weights.lines.nbytes
+    _void_tickets(scorer.space)
+    counters[_ASKED] = counters[_ANSWERED] = scorer.notes[0] = 0
 
 
 @kernel
 def extract(scorer: Scorer, group: int, state: Array, start: int = 0) -> Any:
-    """Put the features of one group into `scorer.keys[start:]`, and return where they end."""
-    atoms, templates, values = scorer.plan.atoms, scorer.plan.templates, scorer.values
-    spec = scorer.plan.groups[group]
-    first, end = scorer.sentence[_FIRST], scorer.sentence[_END]
-    sweep_from, sweep_to = 0, 1
-    if spec[SWEPT] >= 0:
-        sweep_to = state[spec[BEFORE]]
-        sweep_from = max(state[spec[AFTER]] + 1, sweep_to - MAX_SWEEP, first)
-    count = np.uint64(start)
-    one = np.uint64(1)  # Unsigned indices spare the test for a negative one.
-    for swept in range(sweep_from, sweep_to):
-        place = one
-        for atom in range(np.uint64(spec[FIRST_ATOM]), np.uint64(spec[END_ATOM])):
-            slot, column = atoms[atom, SLOT], atoms[atom, COLUMN]
-            value = swept if slot == spec[SWEPT] else state[np.uint64(slot)]
-            if column != ITSELF:
-                word = value + atoms[atom, OFFSET]
-                inside = (first <= word) & (word < end)
-                read = np.uint64(word if inside else first)
-                value = scorer.tokens[read, np.uint64(column)] * inside
-            values[place] = mix(np.uint64(value + atoms[atom, SALT]))
-            place += one
-        for t in range(np.uint64(spec[FIRST_TEMPLATE]), np.uint64(spec[END_TEMPLATE])):
-            key = values[templates[t, 0]] + values[templates[t, 1]] + values[templates[t, 2]]
-            key += values[templates[t, 3]] + values[templates[t, 4]] + values[templates[t, 5]]
-            scorer.keys[count] = key >> _SPARE_BITS
-            prefetch_key(scorer.weights, scorer.keys[count])
-            count += one
-    if scorer.dropped == 0:
-        return np.int64(count)
-    kept, visit = start, scorer.sentence[_VISIT]
-    for key in scorer.keys[start : np.int64(count)]:
-        scorer.keys[kept] = key
-        kept += draw(key, visit) >= scorer.dropped
+    """Put the keys of one group's features into `scorer.keys[start:]`. Returns where they end."""
+    spec, keys = scorer.plan.groups[np.uint64(group)], scorer.keys
+    if spec[EXTRACT] == 0:
+        return np.int64(start)
+    frame, place = address(scorer.space.frame, np.int64), address(keys, np.int64) + 8 * start
+    end = start + call(spec[EXTRACT], address(state, np.int32), frame, place)
+    kept, visit = start, scorer.space.frame[code.VISIT]
+    if scorer.only != ALL_TEMPLATES:
+        for feature in range(start, end):
+            keys[kept] = keys[feature]
+            kept += spec[FIRST_TEMPLATE] + (feature - start) % spec[TEMPLATES] == scorer.only
+    elif scorer.dropped:
+        for feature in range(np.uint64(start), np.uint64(end)):
+            keys[np.uint64(kept)] = key = keys[feature]
+            kept += draw(key, visit) >= scorer.dropped
+    else:
+        return end
     return kept
+
+
+@kernel
+def request(scorer: Scorer, first_group: int, end_group: int, state: Array, columns: int) -> None:
+    """Say that `score_groups` will be called with these arguments, and in this order."""
+    counters = scorer.space.counters
+    if counters[_ASKED] < len(scorer.space.requests) - 1:
+        counters[_ASKED] += 1
+        _send(scorer, first_group, end_group, state, columns, counters[_ASKED])
+
+
+@kernel
+def drop_requests(scorer: Scorer) -> None:
+    """Forget the requests of the last step."""
+    counters = scorer.space.counters
+    counters[_ASKED] = counters[_ANSWERED] = 0
+    if counters[_SUMMED] < counters[_ISSUED]:
+        _void_tickets(scorer.space)
+
+
+@kernel
+def _void_tickets(space: Workspace) -> None:
+    """Go once round the ring, which makes every ticket too old."""
+    space.counters[_ISSUED] += len(space.pending)
+    space.counters[_SUMMED], space.counters[_KEYS] = space.counters[_ISSUED], 0
 
 
 @kernel
 def score_groups(
     scorer: Scorer, first_group: int, end_group: int, state: Array, columns: int
 ) -> None:
-    """Set `scorer.sums[:columns]` to the weights of a state's features in a range of groups.
-
-    The time goes into waiting for memory, so all weights are sent for before any is summed.
-    """
-    sums, groups, pending = scorer.sums, scorer.plan.groups, scorer.pending
+    """Set `scorer.sums[:columns]` to the weights of a state's features in a range of groups."""
+    space = scorer.space
+    counters, requests, rows = space.counters, space.requests, len(space.pending)
+    number = np.uint64(counters[_ANSWERED] + 1)
+    if (
+        counters[_ANSWERED] < counters[_ASKED]
+        and requests[number, _STATE] == address(state, np.int32)
+        and requests[number, _GROUP] == first_group
+        and counters[_ISSUED] - requests[number, _ISSUED_BEFORE] < rows // 2
+    ):
+        counters[_ANSWERED] += 1
+    else:
+        number = np.uint64(0)
+        _send(scorer, first_group, end_group, state, columns, 0)
+    _sum_pending(scorer)
     for column in range(0, columns, LANES):
-        store(sums, column, zeros())
-    waiting = count = 0
-    for group in range(first_group, end_group):
-        label, place = _memo_place(scorer, group, state)
-        if place != 0 and scorer.memo[place] == label:
-            _add_row(scorer, place, columns)
-        elif groups[group, FIRST_TEMPLATE] < groups[group, END_TEMPLATE]:
-            count = extract(scorer, group, state, count)
-            pending[waiting, _LABEL], pending[waiting, _PLACE] = label, place
-            pending[waiting, _END_KEY] = count
-            waiting += 1
-    locate(scorer.weights, scorer.keys, scorer.rows, count)
-    first = 0
-    for number in range(waiting):
-        place, end = pending[number, _PLACE], pending[number, _END_KEY]
-        row = sums[(place + 1) * scorer.row_size :]
-        sum_rows(scorer.weights, scorer.keys, scorer.rows, first, end, row, columns)
-        scorer.memo[place], first = pending[number, _LABEL], end
-        _add_row(scorer, place, columns)
+        total = zeros()
+        for group in range(np.uint64(_TICKETS + first_group), np.uint64(_TICKETS + end_group)):
+            row = requests[number, group] & rows - 1
+            total = plus(total, load(space.ring, row * space.row_size + column))
+        store(scorer.sums, column, total)
 
 
 @kernel
-def _memo_place(scorer: Scorer, group: int, state: Array) -> tuple[Any, int]:
-    """A hash of all that a shared group reads, and its place in the memo. Others get place 0."""
-    spec = scorer.plan.groups[group]
-    label = np.uint64(scorer.sentence[_VISIT] * len(scorer.plan.groups) + group) * GOLDEN
-    for read in range(np.uint64(spec[FIRST_READ]), np.uint64(spec[END_READ])):
-        slot, factor = scorer.plan.reads[read, 0], scorer.plan.reads[read, 1]
-        label += np.uint64(state[slot]) * factor
-    place = np.int64(((label >> HALF) * np.uint64(len(scorer.memo) - 1)) >> HALF) + 1
-    return np.int64(label), place * (spec[FIRST_READ] < spec[END_READ])
+def _send(
+    scorer: Scorer, first_group: int, end_group: int, state: Array, columns: int, number: int
+) -> None:
+    """Fill in a request: a ticket for each group, from the memo or for features now extracted."""
+    space, own = scorer.space, scorer.space.requests[np.uint64(number)]
+    counters, memo, rows = space.counters, space.memo, len(space.pending)
+    slots, frame = address(state, np.int32), address(space.frame, np.int64)
+    own[_STATE], own[_GROUP], own[_ISSUED_BEFORE] = slots, first_group, counters[_ISSUED]
+    for group in range(np.uint64(first_group), np.uint64(end_group)):
+        issued = ticket = counters[_ISSUED]
+        identify = scorer.plan.groups[group, IDENTIFY]
+        if identify != 0:
+            identity = call(identify, slots, frame, 0)
+            seen = memo[np.uint64(identity) >> HALF & np.uint64(rows - 1)]
+            if seen[_IDENTITY] == identity and issued - seen[_TICKET] < rows // 2:
+                ticket = seen[_TICKET]
+            seen[_IDENTITY], seen[_TICKET] = identity, ticket
+        own[np.uint64(_TICKETS) + group] = ticket
+        if ticket == issued:
+            counters[_ISSUED] += 1
+            counters[_KEYS] = extract(scorer, group, state, counters[_KEYS])
+            pending = space.pending[np.uint64(ticket & rows - 1)]
+            pending[_END_KEY], pending[_COLUMNS] = counters[_KEYS], columns
 
 
 @kernel
-def _add_row(scorer: Scorer, place: int, columns: int) -> None:
-    sums, row = scorer.sums, (place + 1) * scorer.row_size
-    for column in range(0, columns, LANES):
-        store(sums, column, plus(load(sums, column), load(sums, row + column)))
+def _sum_pending(scorer: Scorer) -> None:
+    space, counters = scorer.space, scorer.space.counters
+    weights, keys, rows = scorer.weights, scorer.keys, scorer.rows
+    for is_located in range(2):
+        first = 0
+        for ticket in range(counters[_SUMMED], counters[_ISSUED]):
+            row = np.uint64(ticket & len(space.pending) - 1)
+            end, columns = space.pending[row, _END_KEY], space.pending[row, _COLUMNS]
+            if is_located:
+                sums = space.ring[row * np.uint64(space.row_size) :]
+                sum_rows(weights, keys, rows, first, end, sums, columns)
+            else:
+                locate(weights, keys, rows, first, end, columns)
+            first = end
+    counters[_SUMMED], counters[_KEYS] = counters[_ISSUED], 0

@@ -4,23 +4,25 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from functools import cached_property
 from itertools import pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from ..errors import SettingError
+from .codegen import Plan, compile_templates
 from .features import Scorer, make_scorer
 from .hashing import LOTS
 from .jit.compiler import Array
 from .learning.perceptron import DONE, MISTAKES, RULES, UNIT, learn
-from .learning.updates import make_update
+from .learning.updates import make_room, make_update
 from .search import NO_GAP, NO_SCORE, Beam, Sentences, decode, make_beam
 from .settings import Settings, check_search
 from .templates import Notation
-from .weights.averaged import AveragedWeights, average, count_bytes, make_averaged, make_room, thin
+from .weights.averaged import AveragedWeights, average, count_bytes, make_averaged, thin
 from .weights.storage import Record
-from .weights.table import Rows, Table, build_table, load_table, save_table
+from .weights.table import FrozenWeights, Table
 
 __all__ = ["NO_SCORE", "Analyses", "LinearModel", "Problem"]
 
@@ -54,15 +56,31 @@ class LinearModel:
     def __init__(self, notation: Notation, templates: str | Sequence[str]) -> None:
         self.notation = notation
         self.templates = notation.resolve(templates)
-        self._plan = notation.plan(self.templates)
         self._averaged: AveragedWeights | None = None
-        self._frozen: tuple[Rows, Table] | None = None
+        self._frozen: FrozenWeights | None = None
         self._max_weights = 0
         self._spare: list[tuple[object, tuple[Any, ...], Beam]] = []
 
+    @cached_property
+    def plan(self) -> Plan:
+        return compile_templates(self.notation.group(self.templates))
+
+    @property
+    def frozen(self) -> FrozenWeights:
+        if self._frozen is None:
+            rows = average(self._averaged or make_averaged(), self._max_weights)
+            self._frozen = FrozenWeights(rows)
+        return self._frozen
+
     @property
     def table(self) -> Table:
-        return self._freeze()[1]
+        return self.frozen.table
+
+    def __getstate__(self) -> dict[str, Any]:
+        """The addresses of compiled templates are good only in this process."""
+        return {name: value for name, value in vars(self).items() if name != "plan"} | {
+            "_spare": []
+        }
 
     def decode(
         self, problem: Problem, settings: Settings, n_best: int = 1, latest: bool = False
@@ -98,7 +116,7 @@ class LinearModel:
             workspace = self._scorer(problem, None, width)[3:]
             beam = make_beam(_FEW_STEPS, problem.slots, problem.options, width, True, gap=gap)
         scorer, sentences = (
-            Scorer(self._plan, weights, problem.tokens, *workspace),
+            Scorer(self.plan, weights, problem.tokens, *workspace),
             problem.sentences,
         )
         decode(problem.task, scorer, beam, sentences, 0, len(sentences.steps) - 1, *found)
@@ -139,7 +157,9 @@ class LinearModel:
         """One pass over the sentences in `order`. Returns the loss of the analyses it found."""
         if not len(order):
             return 0
-        self._averaged = self._averaged or make_averaged(self._frozen[0] if self._frozen else None)
+        self._averaged = self._averaged or make_averaged(
+            self._frozen.rows if self._frozen else None
+        )
         self._frozen, self._max_weights = None, settings.max_weights
         gold = _beam(problem, 1, guided=True)
         free = _beam(problem, settings.beam_width, guided=False, margin=int(settings.margin * UNIT))
@@ -159,7 +179,7 @@ class LinearModel:
         return int(progress[MISTAKES])
 
     def save(self) -> dict[str, Any]:
-        return {"templates": self.templates, **save_table(*self._freeze())}
+        return {"templates": self.templates, **self.frozen.save()}
 
     @classmethod
     def load(cls, notation: Notation, record: Record) -> LinearModel:
@@ -167,18 +187,12 @@ class LinearModel:
             model = cls(notation, record.strings("templates"))
         except SettingError as error:
             record.check(False, f"a template is not understood ({error})")
-        model._frozen = load_table(record)
+        model._frozen = FrozenWeights.load(record)
         return model
-
-    def _freeze(self) -> tuple[Rows, Table]:
-        if self._frozen is None:
-            rows = average(self._averaged or make_averaged(), self._max_weights)
-            self._frozen = rows, build_table(rows)
-        return self._frozen
 
     def _scorer(self, problem: Problem, weights: Any, width: int) -> Scorer:
         return make_scorer(
-            self._plan, weights, problem.tokens, problem.columns, width, problem.notes
+            self.plan, weights, problem.tokens, problem.columns, width, problem.notes
         )
 
 

@@ -1,23 +1,23 @@
 """An analysis played again, to find each move's runner-up and each template's share in both.
 
-A feature's key does not depend on the other templates. So `credit`, given a plan of one template,
+A feature's key does not depend on the other templates. So `credit`, with a scorer for one template,
 names just the weights by which that template counted in a move's gain.
 """
 
 from __future__ import annotations
 
-from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from .features import Scorer, enter, locate, make_scorer, sum_rows
+from .features import Scorer, enter, make_scorer
 from .jit.compiler import Array, entry
 from .learning.perceptron import credit
 from .learning.updates import COLUMN, DELTA, KEY, NOTED, SparseUpdate, make_update, overflowed
 from .model import LinearModel, Problem
 from .search import COST, GAIN, NO_MOVE, OFFERED, advance, begin, expand, make_beam
-from .templates import Notation, Plan, Template
+from .templates import Template
+from .weights.rows import locate, sum_rows
 
 TAKEN, RIVAL = range(2)
 
@@ -40,10 +40,10 @@ class Replayer:
         for text in model.templates:
             for template in notation.rewrite(notation.parse(text)):
                 self.templates.setdefault(tuple(sorted(set(template))), text)
-        self._plans = [_plan_alone(notation, template) for template in self.templates]
-        plan = notation.plan(model.templates)
+        compiled = [each for group in notation.group(model.templates) for each in group.templates]
+        self._numbers = [compiled.index(template) for template in self.templates]
         self._scorer = make_scorer(
-            plan, model.table, problem.tokens, problem.columns, 1, problem.notes
+            model.plan, model.table, problem.tokens, problem.columns, 1, problem.notes
         )
         self._options = make_beam(0, problem.slots, problem.options, 1, guided=True).options
         self._update = make_update()
@@ -55,22 +55,17 @@ class Replayer:
         own = own[own != NO_MOVE]
         moves = np.stack([own, np.full_like(own, NO_MOVE)], axis=1).astype(np.int64)
         states, gains = np.empty((len(own), problem.slots), np.int32), np.zeros_like(moves)
-        shares = np.zeros((len(self._plans), *moves.shape), np.int64)
+        shares = np.zeros((len(self._numbers), *moves.shape), np.int64)
         if len(own):
             first, end = problem.sentences.words[sentence : sentence + 2]
-            enter(scorer, first, end, sentence)
-            _walk(problem.task, scorer, self._options, sentence, states, moves, gains)
-            for plan, share in zip(self._plans, shares, strict=True):
-                alone = scorer._replace(plan=plan)
+            _walk(problem.task, scorer, self._options, sentence, first, end, states, moves, gains)
+            for number, share in zip(self._numbers, shares, strict=True):
+                alone = scorer._replace(only=number)
                 while not _share(
                     problem.task, alone, self._update, problem.columns, states, moves, share
                 ):
                     self._update = make_update(2 * len(self._update.entries))
         return Replay(states, moves, gains, shares.transpose(1, 2, 0))
-
-
-def _plan_alone(notation: Notation, template: Template) -> Plan:
-    return replace(notation, atoms={"_": template}, rewrite=lambda own: [own]).plan(["_"])
 
 
 @entry
@@ -79,11 +74,14 @@ def _walk(
     scorer: Scorer,
     options: Array,
     sentence: int,
+    first: int,
+    end: int,
     states: Array,
     moves: Array,
     gains: Array,
 ) -> None:
     """Given the moves that were taken, fill in the states, the rivals and the gains."""
+    enter(scorer, first, end, sentence)
     begin(task, states[0], sentence)
     for step in range(len(moves)):
         if step > 0:
@@ -111,14 +109,14 @@ def _share(
     moves: Array,
     shares: Array,
 ) -> bool:
-    """Sum the weights that the scorer's plan has in each move. False if `update` is too small."""
+    """Sum one template's weights in each move. False if `update` is too small."""
     for step in range(len(moves)):
         for side in range(1 + (moves[step, RIVAL] != NO_MOVE)):
             update.counts[NOTED] = shares[step, side] = 0
             credit(task, scorer, update, states[step], moves[step, side], 1)
             for weight in update.entries[: update.counts[NOTED]]:
                 scorer.keys[0] = weight[KEY]
-                locate(scorer.weights, scorer.keys, scorer.rows, 1)
+                locate(scorer.weights, scorer.keys, scorer.rows, 0, 1, columns)
                 sum_rows(scorer.weights, scorer.keys, scorer.rows, 0, 1, scorer.sums, columns)
                 shares[step, side] += weight[DELTA] * scorer.sums[weight[COLUMN]]
     return not overflowed(update)

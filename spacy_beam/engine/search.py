@@ -14,7 +14,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .features import Scorer, enter, forget
+from .features import Scorer, drop_requests, enter
 from .jit.compiler import Array, entry, hook, kernel, routine
 
 NO_MOVE = -1
@@ -33,6 +33,11 @@ def begin(task: Any, state: Array, sentence: int) -> None:
 def expand(task: Any, scorer: Scorer, state: Array, options: Array) -> int:
     """EXPAND: `offer` each legal move, and count them. Some path must reach the last step."""
     raise NotImplementedError
+
+
+@hook
+def foresee(task: Any, scorer: Scorer, state: Array) -> None:
+    """Optional: `request` what `expand` will score first, so that it is on its way in time."""
 
 
 @hook
@@ -132,15 +137,20 @@ def search(task: Any, scorer: Scorer, beam: Beam, sentence: int, steps: int) -> 
     items[0, SCORE] = items[0, LOSS] = 0
     begin(task, states[0], sentence)
     for step in range(steps):
-        best = step * beam.width
+        best = end = step * beam.width
+        drop_requests(scorer)
         for item in range(best, best + beam.sizes[step]):
-            parent, score, loss = items[item, PARENT], items[item, SCORE], items[item, LOSS]
-            if items[best, SCORE] - score > beam.gap:
+            if items[best, SCORE] - items[item, SCORE] > beam.gap:
                 break
             if step > 0:
+                parent = items[item, PARENT]
                 for slot in range(np.uint64(states.shape[1])):
                     states[item, slot] = states[parent, slot]
                 advance(task, states, parent, items[item, MOVE], item)
+            foresee(task, scorer, states[item])
+            end += 1
+        for item in range(best, end):
+            score, loss = items[item, SCORE], items[item, LOSS]
             count = expand(task, scorer, states[item], options)
             least = NO_GAP
             for number in range(count if beam.guided else 0):
@@ -171,7 +181,6 @@ def decode(
     scores: Array,
 ) -> None:
     """Search a range of sentences. Row k of `moves` and `scores` gets the k-th best analyses."""
-    forget(scorer)
     for sentence in range(first, end):
         start = sentences.steps[sentence]
         steps = sentences.steps[sentence + 1] - start

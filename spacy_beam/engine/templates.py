@@ -1,4 +1,4 @@
-"""Feature templates: from the papers' notation to the tables that kernels read.
+"""Feature templates: from the papers' notation to groups of atoms.
 
 A search state is a row of integer *slots*. Most hold the position of a word. An *atom* such as
 `N1t` names one value: "the tag column of the word one after slot N0". A *template* joins a few
@@ -12,21 +12,15 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
-import numpy as np
-
 from ..errors import SettingError
 from .hashing import hash_name
-from .jit.compiler import Array
 
 MAX_ATOMS = 6
 MAX_LENGTH = 200
 MAX_TEMPLATES = 2000
+MAX_SWEEP = 10  # A sweep sees only its last words, which keeps long sentences linear.
 NO_WORD = -(1 << 20)  # In a slot. Any offset from it is still outside the sentence.
 ITSELF = -1  # As a column: the atom is the slot's own value, not that of a word.
-
-SLOT, OFFSET, COLUMN, SALT = range(4)
-(FIRST_ATOM, END_ATOM, FIRST_TEMPLATE, END_TEMPLATE, FIRST_READ, END_READ) = range(6)
-SWEPT, AFTER, BEFORE = range(6, 9)
 
 
 class Atom(NamedTuple):
@@ -40,7 +34,7 @@ Template = tuple[Atom, ...]
 
 
 class TemplateGroup(NamedTuple):
-    """Templates that are weighed together, because they read only these slots.
+    """Templates that are scored together, because they read only these slots.
 
     A `shared` group is summed once for all states that agree on the slots that it reads. With
     `sweep = (slot, after, before)`, its templates fire once for each word between two others.
@@ -51,13 +45,29 @@ class TemplateGroup(NamedTuple):
     sweep: tuple[int, int, int] | None = None
 
 
-class Plan(NamedTuple):
-    """Templates as kernels read them."""
+class Group(NamedTuple):
+    """The templates that fell into one `TemplateGroup`.
 
-    groups: Array  # A row a group: its ranges in the three tables below, and its sweep.
-    atoms: Array  # SLOT, OFFSET, COLUMN, SALT
-    templates: Array  # Each atom's place in its group, counted from 1; then zeros.
-    reads: Array  # The slots that each shared group depends on, each with a random factor.
+    A feature's key is the top KEY_BITS of the sum, over its atoms, of `mix(value + salt)`.
+    """
+
+    number: int
+    templates: tuple[Template, ...]
+    shared: bool
+    sweep: tuple[int, int, int] | None
+
+    @property
+    def atoms(self) -> list[Atom]:
+        return sorted({atom for template in self.templates for atom in template})
+
+    @property
+    def slots(self) -> list[int]:
+        """Those on which the group's features depend."""
+        read = {atom.slot for atom in self.atoms}
+        return sorted((read | set(self.sweep)) - {self.sweep[0]} if self.sweep else read)
+
+    def salt(self, atom: Atom) -> int:
+        return hash_name(f"{self.number} {atom.name}", 62)
 
 
 def _as_written(template: Template) -> list[Template]:
@@ -112,25 +122,13 @@ class Notation:
             )
         return tuple(sorted(set(atoms)))
 
-    def plan(self, texts: Sequence[str]) -> Plan:
-        groups, atoms, templates, reads = [], [], [], []  # type: ignore[var-annotated]
-        for number, (group, members) in enumerate(zip(self.groups, self._sort(texts), strict=True)):
-            used = sorted({atom for template in members for atom in template})
-            place = {atom: index for index, atom in enumerate(used, 1)}
-            read = {atom.slot for atom in used}
-            if group.sweep:
-                read = (read | set(group.sweep)) - {group.sweep[0]}
-            first = len(atoms), len(templates), len(reads)
-            atoms += [(*atom[1:], hash_name(f"{number} {atom.name}", 62)) for atom in used]
-            templates += [[place[a] for a in t] + [0] * (MAX_ATOMS - len(t)) for t in members]
-            reads += [(slot, hash_name(f"slot {slot}", 64) | 1) for slot in read if group.shared]
-            ranges = zip(first, (len(atoms), len(templates), len(reads)), strict=True)
-            groups.append([end for pair in ranges for end in pair] + list(group.sweep or [-1] * 3))
-        return Plan(
-            np.array(groups, np.int64),
-            np.array(atoms, np.int64).reshape(-1, 4),
-            np.array(templates, np.uint16).reshape(-1, MAX_ATOMS),
-            np.array(reads, np.uint64).reshape(-1, 2),
+    def group(self, texts: Sequence[str]) -> tuple[Group, ...]:
+        """The templates, each in its group."""
+        return tuple(
+            Group(number, tuple(members), group.shared, group.sweep)
+            for number, (group, members) in enumerate(
+                zip(self.groups, self._sort(texts), strict=True)
+            )
         )
 
     def _sort(self, texts: Sequence[str]) -> list[list[Template]]:

@@ -61,7 +61,7 @@ class Chains:
 
     def __init__(self, model, tokens, waits, temperature=TEMPERATURE):
         self.problem = yamada.pose(tokens, np.array([0, len(tokens)]), None, waits, temperature)
-        self.scorer = model._scorer(self.problem, model._freeze()[1], 1)
+        self.scorer = model._scorer(self.problem, model.table, 1)
         self.steps = 2 * len(tokens) - 1
 
     def next(self, moves):

@@ -57,7 +57,7 @@ def test_learns_exactly_the_weights_of_figure_2(rule, width, margin):
     corpus = make_corpus(1)
     model = train(corpus, beam_width=width, update_rule=rule, margin=margin)
     weights = toy.train(corpus, width, rule, margin)
-    assert sorted(reloaded(model)._frozen[0].weights) == sorted(filter(None, weights.values()))
+    assert sorted(reloaded(model).frozen.rows.weights) == sorted(filter(None, weights.values()))
     for row, _ in corpus[:8]:
         for score, path in decode(model, row, 4, n_best=4):
             assert score == toy.score(weights, row, path)
@@ -111,7 +111,7 @@ def test_an_update_larger_than_all_buffers_is_made_whole():
     row = list(range(1, len(path) + 1))
     model = train([(row, path)], update_rule="full")
     # Five features for each right move, less those of the untrained model's pieces of three.
-    weights = reloaded(model)._frozen[0].weights.tolist()
+    weights = reloaded(model).frozen.rows.weights.tolist()
     assert sum(weights) == UNIT * (5 * 6000 - (5 * 2000 + 2 * 1999))
 
 
@@ -127,7 +127,7 @@ def test_training_goes_on_from_saved_weights(twins):
 
 @pytest.mark.parametrize("option", [{"max_weights": 200}, {"admission": 0.05}])
 def test_a_table_can_be_kept_small(option):
-    whole, small = (reloaded(train(make_corpus(2), **o))._frozen[0] for o in ({}, option))
+    whole, small = (reloaded(train(make_corpus(2), **o)).frozen.rows for o in ({}, option))
     assert 0 < len(small.weights) < len(whole.weights) / 2
     assert set(small.keys) < set(whole.keys) or "admission" in option
 

@@ -6,11 +6,11 @@ import srsly
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from spacy_beam.engine.features import locate, sum_rows
 from spacy_beam.engine.hashing import hash_name, mix
 from spacy_beam.engine.jit.compiler import entry
 from spacy_beam.engine.weights import storage
-from spacy_beam.engine.weights.table import Rows, build_table, load_table, save_table
+from spacy_beam.engine.weights.rows import Rows, locate, sum_rows
+from spacy_beam.engine.weights.table import FrozenWeights
 from spacy_beam.errors import WeightsError
 
 WIDTH = 40
@@ -18,7 +18,7 @@ WIDTH = 40
 
 @entry
 def add_up(table, keys, rows, sums, width):
-    locate(table, keys, rows, len(keys))
+    locate(table, keys, rows, 0, len(keys), width)
     sum_rows(table, keys, rows, 0, len(keys), sums, width)
 
 
@@ -28,12 +28,13 @@ def read(table, *keys, width=WIDTH):
     return sums[:width].tolist()
 
 
-def make_rows(seed, count):
+def make_rows(seed, count, short=0.0, narrow=8):
     """Rows whose fingerprints all differ, so that none passes for another; and their matrix."""
     random = np.random.default_rng(seed)
     keys = np.sort(random.integers(1 << 32, size=count) << 16 | random.permutation(count) + 1)
     dense = random.integers(-32767, 32768, (count, WIDTH))
     dense[:, 1:] *= random.random((count, WIDTH - 1)) < random.random((count, 1)) ** 4
+    dense[: int(short * count), narrow:] = 0
     dense[:, 0] |= 1
     columns = dense.nonzero()[1].astype(np.uint16)
     sizes = np.count_nonzero(dense, axis=1).astype(np.uint16)
@@ -41,7 +42,7 @@ def make_rows(seed, count):
 
 
 def load(fields):
-    return load_table(storage.unpack(storage.pack("toy", fields), "toy", "toy.bin"))
+    return FrozenWeights.load(storage.unpack(storage.pack("toy", fields), "toy", "toy.bin"))
 
 
 @pytest.mark.parametrize("width", [3, 4, 8, 9, WIDTH])
@@ -49,16 +50,33 @@ def test_sums_the_first_columns_of_the_features_that_it_has(width):
     rows, dense = make_rows(0, 300)
     absent = np.random.default_rng(1).integers(1 << 32, size=300) << 16 | 1000 + np.arange(300)
     keys = np.stack([absent, rows.keys], axis=1).ravel()
-    assert read(build_table(rows), *keys, width=width) == dense.sum(axis=0)[:width].tolist()
+    assert read(FrozenWeights(rows).table, *keys, width=width) == dense.sum(axis=0)[:width].tolist()
 
 
 @settings(derandomize=True, deadline=None, max_examples=20, database=None)
 @given(seed=st.integers(0, 1000), count=st.integers(0, 600))
 def test_gives_back_every_row_and_nothing_else(seed, count):
     rows, dense = make_rows(seed, count)
-    for table in (built := build_table(rows)), load(save_table(rows, built))[1]:
+    for table in (built := FrozenWeights(rows)).table, load(built.save()).table:
         assert [read(table, key) for key in rows.keys] == dense.tolist()
         assert read(table, 123456789 << 16 | 65535, *rows.keys) == dense.sum(axis=0).tolist()
+
+
+@pytest.mark.parametrize("width", [2, 4, 6, 8])
+@pytest.mark.parametrize("short", [0.8, 1.0])
+def test_short_rows_take_one_line_and_are_read_alike_beside_long_ones(width, short):
+    rows, dense = make_rows(2, 300, short, width)
+    table, own = load(FrozenWeights(rows).save()).table, slice(int(short * 300))
+    assert table.has_narrow and table.lines.ctypes.data % 64 == 0
+    assert read(table, *rows.keys[own], width=width) == dense[own, :width].sum(axis=0).tolist()
+    assert [read(table, key) for key in rows.keys] == dense.tolist()
+
+
+def test_a_full_line_leaves_out_its_weakest_weight():
+    keys = 7 << 40 | np.arange(1, 6)
+    weights = np.array([50, -3, -40, 30, 20], np.int16)
+    table = FrozenWeights(Rows(keys, np.ones(5, np.uint16), np.zeros(5, np.uint16), weights)).table
+    assert [read(table, key, width=1) for key in keys] == [[50], [0], [-40], [30], [20]]
 
 
 def test_hashes_are_those_that_saved_weights_use():
@@ -72,7 +90,7 @@ def test_hashes_are_those_that_saved_weights_use():
 @pytest.fixture(scope="module")
 def fields():
     rows = make_rows(0, 50)[0]
-    return save_table(rows, build_table(rows))
+    return FrozenWeights(rows).save()
 
 
 @pytest.mark.parametrize(

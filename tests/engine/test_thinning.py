@@ -3,22 +3,20 @@
 import numpy as np
 import pytest
 
-from spacy_beam.engine.learning.updates import SparseUpdate
-from spacy_beam.engine.weights import averaged as tallies
+from spacy_beam.engine.learning.updates import COLUMN, DELTA, KEY, WIDTH, SparseUpdate, make_room
 from spacy_beam.engine.weights.averaged import (
     CLOCK,
     average,
     count_bytes,
     make_averaged,
-    make_room,
     thin,
 )
 
 
 def update(averaged, keys, columns, width, deltas):
     entries = np.zeros((len(keys), 5), np.int64)
-    entries[:, tallies.KEY], entries[:, tallies.COLUMN] = keys, columns
-    entries[:, tallies.WIDTH], entries[:, tallies.DELTA] = width, deltas
+    entries[:, KEY], entries[:, COLUMN] = keys, columns
+    entries[:, WIDTH], entries[:, DELTA] = width, deltas
     averaged.counts[CLOCK] += 1
     counts = np.array([len(keys), 0, 0], np.int64)
     return make_room(averaged, SparseUpdate(entries, np.zeros(0, np.int32), counts))[0]

@@ -152,7 +152,7 @@ def test_tables_stay_within_their_limits(tmp_path):
         nlp = fit(blank("beam_dep", max_weights=5000), TRAIN, silver, 1, table_megabytes=limit)
         model = nlp.get_pipe("beam_dep").task.model
         sizes[limit] = count_bytes(model._averaged)
-        assert 0 < len(model._freeze()[0].weights) <= 5000
+        assert 0 < len(model.frozen.rows.weights) <= 5000
     assert sizes[1] <= 2**20 < sizes[600]
 
 

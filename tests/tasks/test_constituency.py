@@ -309,8 +309,7 @@ def test_a_menu_with_an_unknown_label_is_refused():
 
 
 def test_the_papers_templates_weigh_kinds_and_labels_in_their_own_parts():
-    parts = NOTATION.plan(NOTATION.resolve("paper")).parts
-    sizes = parts[:, 3] - parts[:, 2]
+    sizes = np.array([len(group.templates) for group in NOTATION.group(NOTATION.resolve("paper"))])
     groups = np.split(sizes, [-2 * shift_reduce.LABEL_PARTS, -shift_reduce.LABEL_PARTS])
     assert [group.sum() for group in groups] == [len(TABLE_20)] * 3
     with pytest.raises(SettingError, match="X or U, but not both"):

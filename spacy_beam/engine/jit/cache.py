@@ -30,50 +30,63 @@ _IMPORT = re.compile(r"^from (\.+)([\w.]*) import (\([^)]*\)|.*)", re.MULTILINE)
 _SEAL_BYTES = hashlib.sha256().digest_size
 
 
+class CodeFile:
+    """One piece of machine code, good while its sources and all that they import stay the same."""
+
+    def __init__(self, name: str, key: object, home: Path, sources: Iterable[Path]) -> None:
+        self._name = f"{name}-{_short_hash(key)}.nbc"
+        self._stamp = repr([numba.__version__, *_digests(sources)]).encode()
+        version = f"spacy_beam_{_short_hash(self._stamp)}"  # Installs of one version share it.
+        users = Path(AppDirs("numba", appauthor=False).user_cache_dir, version)
+        chosen = _CONFIG.CACHE_DIR
+        self._folders = [Path(chosen, version)] if chosen else [home / "__pycache__", users]
+
+    def read(self) -> bytes | None:
+        """A folder that cannot be written to is still read."""
+        for folder in self._folders:
+            with contextlib.suppress(OSError):
+                data = (folder / self._name).read_bytes()
+                if data[:_SEAL_BYTES] == self._seal(code := data[_SEAL_BYTES:]):
+                    return code
+        return None
+
+    def write(self, code: bytes) -> None:
+        for folder in self._folders:
+            with contextlib.suppress(OSError):
+                folder.mkdir(parents=True, exist_ok=True)
+                (folder / self._name).write_bytes(self._seal(code) + code)
+                return
+        _say("no folder for the cache is writable, so each run compiles. Set NUMBA_CACHE_DIR.")
+
+    def _seal(self, code: bytes) -> bytes:
+        return hashlib.sha256(self._stamp + self._name.encode() + code).digest()
+
+
 class Cache(NullCache):
-    """The code of one function, good while these files and all that they import stay the same."""
+    """Stands in for numba's cache of one function."""
 
     def __init__(self, function: Callable[..., Any], sources: Iterable[Path]) -> None:
-        self._name = f"{function.__module__}.{function.__qualname__}"
-        self._home = Path(inspect.getfile(function)).parent
-        self._stamp = repr([numba.__version__, *_digests(sources)]).encode()
+        self._function = function
+        self._sources = sources
 
     def load_overload(self, sig: Any, target_context: Any) -> Any:
         # numba would first import all that it can compile, which takes longer than the rest of
         # our start-up. Finished code needs only the run-time library.
         rtsys.initialize(target_context)
-        for file in self._files(sig, target_context.codegen()):
-            with contextlib.suppress(OSError):
-                data = file.read_bytes()
-                seal, code = data[:_SEAL_BYTES], data[_SEAL_BYTES:]
-                if seal == self._seal(file, code):
-                    return CompileResult._rebuild(target_context, *pickle.loads(code))
+        if code := self._file(sig, target_context.codegen()).read():
+            return CompileResult._rebuild(target_context, *pickle.loads(code))
         _say("compiling kernels for this machine. It takes some seconds, and the result is cached.")
         return None
 
     def save_overload(self, sig: Any, cres: Any) -> None:
-        if cres.library.has_dynamic_globals:  # It holds addresses in this process.
-            return
-        code = dumps(cres._reduce())
-        for file in self._files(sig, cres.codegen):
-            with contextlib.suppress(OSError):
-                file.parent.mkdir(parents=True, exist_ok=True)
-                file.write_bytes(self._seal(file, code) + code)
-                return
-        _say("no folder for the cache is writable, so each run compiles. Set NUMBA_CACHE_DIR.")
+        if not cres.library.has_dynamic_globals:  # Those are addresses in this process.
+            self._file(sig, cres.codegen).write(dumps(cres._reduce()))
 
-    def _seal(self, file: Path, code: bytes) -> bytes:
-        return hashlib.sha256(self._stamp + file.name.encode() + code).digest()
-
-    def _files(self, sig: Any, codegen: Any) -> list[Path]:
-        """Where the code may be. A folder that cannot be written to is still read."""
+    def _file(self, sig: Any, codegen: Any) -> CodeFile:
+        function = self._function
         key = str(sig), codegen.magic_tuple(), sys.implementation.cache_tag, _CONFIG.BOUNDSCHECK
-        name = f"{self._name}-{_short_hash(key)}.nbc"
-        version = f"spacy_beam_{_short_hash(self._stamp)}"  # Installs of one version share it.
-        if _CONFIG.CACHE_DIR:
-            return [Path(_CONFIG.CACHE_DIR, version, name)]
-        users = AppDirs("numba", appauthor=False).user_cache_dir
-        return [self._home / "__pycache__" / name, Path(users, version, name)]
+        name, home = f"{function.__module__}.{function.__qualname__}", inspect.getfile(function)
+        return CodeFile(name, key, Path(home).parent, self._sources)
 
 
 def _short_hash(value: object) -> str:

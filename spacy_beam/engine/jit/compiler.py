@@ -9,6 +9,7 @@ from __future__ import annotations
 
 import contextlib
 import functools
+import gc
 import inspect
 import signal
 import threading
@@ -23,12 +24,14 @@ from numba.core import event
 from numba.extending import overload, register_jitable
 
 from .cache import Cache
+from .linking import EntryCompiler, KernelCompiler
 
 Array = npt.NDArray[Any]
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 _OPTIONS: Any = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
-_INLINED: Any = {**_OPTIONS, "forceinline": True}
+_LINKED: Any = {**_OPTIONS, "pipeline_class": KernelCompiler}
+_INLINED: Any = {**_LINKED, "forceinline": True}
 _ENGINE = Path(__file__).parents[1]
 _classes: dict[str, type] = {}
 
@@ -40,7 +43,7 @@ def kernel(function: Function) -> Function:
 
 def routine(function: Function) -> Function:
     """A kernel that is large and called seldom, and so is not worth inlining."""
-    return register_jitable(**_OPTIONS)(function)
+    return register_jitable(**_LINKED)(function)
 
 
 def hook(declaration: Callable[..., Any]) -> Any:
@@ -88,10 +91,22 @@ def _dispatcher(function: Callable[..., Any], owner: type) -> Any:
     if issubclass(owner, tuple):
         copy.__qualname__ = f"{function.__name__}_{owner.__name__}"
         sources.update(Path(inspect.getfile(owner)).parent.glob("*.py"))  # Its hooks are there.
-    dispatcher: Any = numba.njit(nogil=True, **_OPTIONS)(copy)
+    dispatcher: Any = numba.njit(nogil=True, pipeline_class=EntryCompiler, **_OPTIONS)(copy)
     dispatcher._cache = Cache(copy, sources)
-    dispatcher.compile = _interruptible()(dispatcher.compile)
+    dispatcher.compile = _interruptible()(_without_collecting()(dispatcher.compile))
     return dispatcher
+
+
+@contextlib.contextmanager
+def _without_collecting() -> Iterator[None]:
+    """The compiler makes millions of objects, and looking for garbage among them is slow."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
 
 
 @contextlib.contextmanager

@@ -17,7 +17,11 @@ intrinsic: Any = extending.intrinsic  # Its stubs forget that callers omit the f
 
 LANES = 8
 _INT = ir.IntType(32)
+_SHORT = ir.IntType(16)
 _VECTOR = ir.VectorType(_INT, LANES)
+_SHORTS = ir.VectorType(_SHORT, 2 * LANES)
+_LINE = ir.VectorType(_INT, 2 * LANES)
+_SIXTEEN = _VECTOR([16] * LANES)
 
 
 class _LanesType(types.Type):
@@ -56,9 +60,9 @@ def _vector_address(
     return builder.bitcast(address, kind.as_pointer())
 
 
-def _splat(builder: Any, value: Any) -> Any:
-    first = builder.insert_element(_VECTOR(None), value, _INT(0))
-    return builder.shuffle_vector(first, first, _VECTOR(None))
+def _splat(builder: Any, value: Any, kind: Any = _VECTOR) -> Any:
+    first = builder.insert_element(kind(None), value, _INT(0))
+    return builder.shuffle_vector(first, first, ir.VectorType(_INT, kind.count)(None))
 
 
 @intrinsic
@@ -67,18 +71,6 @@ def load(typing: Any, array: Any, start: Any) -> Any:
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         return builder.load(_vector_address(context, builder, signature, arguments), align=4)
-
-    return _lanes(array, types.intp), generate
-
-
-@intrinsic
-def load_half(typing: Any, array: Any, start: Any) -> Any:
-    """`array[start : start + 4]` and four zeros. It straddles two lines of the cache less often."""
-
-    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        half = ir.VectorType(_INT, LANES // 2)
-        items = builder.load(_vector_address(context, builder, signature, arguments, half), align=4)
-        return builder.shuffle_vector(items, half(None), _VECTOR(list(range(LANES))))
 
     return _lanes(array, types.intp), generate
 
@@ -123,11 +115,46 @@ def matching(typing: Any, lanes: Any, fingerprint: Any) -> Any:
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         low = builder.and_(arguments[0], _VECTOR([0xFFFF] * LANES))
-        high = builder.ashr(arguments[0], _VECTOR([16] * LANES))
         kept = builder.icmp_signed("==", low, _splat(builder, arguments[1]))
-        return builder.select(kept, high, _VECTOR(None))
+        return builder.select(kept, builder.ashr(arguments[0], _SIXTEEN), _VECTOR(None))
 
     return _lanes(lanes, types.int32), generate
+
+
+@intrinsic
+def matching_pairs(typing: Any, array: Any, start: Any, fingerprint: Any) -> Any:
+    """`array[start : start + 16]` is sixteen int16 fingerprints and then their weights.
+
+    Each lane gets whichever of two neighbouring weights has this fingerprint, or zero.
+    """
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        line = _vector_address(context, builder, signature, arguments, _LINE)
+        line = builder.bitcast(line, _SHORTS.as_pointer())
+        prints, weights = (builder.load(builder.gep(line, [_INT(n)]), align=4) for n in range(2))
+        kept = builder.icmp_signed("==", prints, _splat(builder, arguments[2], _SHORTS))
+        pairs = builder.bitcast(builder.select(kept, weights, _SHORTS(None)), _VECTOR)
+        return builder.ashr(builder.or_(pairs, builder.shl(pairs, _SIXTEEN)), _SIXTEEN)
+
+    return _lanes(array, types.intp, types.int16), generate
+
+
+@intrinsic
+def fold(typing: Any, left: Any, right: Any) -> Any:
+    """`left[:4] + left[4:]`, followed by `right[:4] + right[4:]`."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        masks = (_VECTOR([n + half for n in (0, 1, 2, 3, 8, 9, 10, 11)]) for half in (0, 4))
+        return builder.add(*(builder.shuffle_vector(*arguments, mask) for mask in masks))
+
+    return _lanes(left, right), generate
+
+
+def emit_prefetch(builder: Any, pointer: Any) -> None:
+    kind = ir.FunctionType(ir.VoidType(), [cgutils.voidptr_t, _INT, _INT, _INT])
+    function = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
+    read, keep, data = _INT(0), _INT(3), _INT(1)
+    builder.call(function, [builder.bitcast(pointer, cgutils.voidptr_t), read, keep, data])
 
 
 @intrinsic
@@ -135,10 +162,6 @@ def prefetch(typing: Any, array: Any, index: Any) -> Any:
     """Start to bring `array.flat[index]` into the cache."""
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
-        address = _address(context, builder, signature, arguments, 1)
-        kind = ir.FunctionType(ir.VoidType(), [cgutils.voidptr_t, _INT, _INT, _INT])
-        function = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
-        read, keep, data = _INT(0), _INT(3), _INT(1)
-        builder.call(function, [builder.bitcast(address, cgutils.voidptr_t), read, keep, data])
+        emit_prefetch(builder, _address(context, builder, signature, arguments, 1))
 
     return types.void(array, types.intp), generate

@@ -16,6 +16,9 @@ OLDEST, NEWEST = (0, 61), (0, 68)
 
 _PRIVATE_NAMES = (
     "numba.core.caching:NullCache",
+    "numba.core.codegen:JITCodeLibrary._finalize_final_module",
+    "numba.core.codegen:JITCodeLibrary._optimize_final_module",
+    "numba.core.codegen:JITCodeLibrary._optimize_functions",
     "numba.core.compiler:CompileResult._rebuild",
     "numba.core.compiler:CompileResult._reduce",
     "numba.core.cpu:CPUTargetOptions._nrt",

@@ -16,8 +16,8 @@ from typing import Any
 from ..features import Scorer, enter
 from ..jit.compiler import Array, entry, hook, kernel
 from ..search import LOSS, MOVE, PARENT, SCORE, Beam, Sentences, search
-from ..weights.averaged import CLOCK, AveragedWeights, apply
-from .updates import SparseUpdate, overflowed
+from ..weights.averaged import CLOCK, AveragedWeights
+from .updates import SparseUpdate, apply, overflowed
 
 RULES = ("early", "max_violation", "full")
 _EARLY, _MAX_VIOLATION, _FULL = range(3)

@@ -2,14 +2,27 @@
 
 from __future__ import annotations
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from ..features import Scorer, extract
-from ..hashing import GOLDEN, HALF
-from ..jit.compiler import Array, kernel, routine
+from ..hashing import GOLDEN, HALF, LOTS, draw
+from ..jit.compiler import Array, entry, kernel, routine
+from ..weights.averaged import (
+    CLOCK,
+    OLD_COLUMNS,
+    AveragedWeights,
+    add,
+    enlarge,
+    has_key,
+    is_full,
+    prefetch_key,
+)
 
+# An update is large beside weights that were averaged and saved, and would make them forget. So it
+# is divided by this, except in the columns of new labels.
+GENTLE = 8
 KEY, COLUMN, WIDTH, DELTA, _PLACE = range(5)
 NOTED, APPLIED, _LOST = range(3)
 
@@ -28,11 +41,6 @@ def make_update(size: int = 1 << 14) -> SparseUpdate:
     )
 
 
-@kernel
-def home(index: Array, key: Any) -> int:
-    return key & (len(index) - 1)
-
-
 @routine
 def note(
     update: SparseUpdate, scorer: Scorer, count: int, column: int, width: int, delta: int
@@ -43,7 +51,7 @@ def note(
         if counts[NOTED] == len(entries):
             counts[_LOST] = 1
             return
-        place = home(lookup, np.int64(np.uint64(key + column) * GOLDEN >> HALF))
+        place = np.int64(np.uint64(key + column) * GOLDEN >> HALF) & len(lookup) - 1
         while True:
             number = lookup[place]
             if number >= counts[NOTED] or entries[number, _PLACE] != place:
@@ -55,7 +63,7 @@ def note(
             if entries[number, KEY] == key and entries[number, COLUMN] == column:
                 entries[number, DELTA] += delta
                 break
-            place = home(lookup, place + 1)
+            place = place + 1 & len(lookup) - 1
 
 
 @kernel
@@ -78,3 +86,43 @@ def note_groups(
 def overflowed(update: SparseUpdate) -> bool:
     """Whether the update was too large to note. It must then be made again, with more room."""
     return update.counts[_LOST] != 0
+
+
+@kernel
+def _is_admitted(averaged: AveragedWeights, key: int, admitted: int) -> bool:
+    """A new feature gets in by lot (McMahan and others 2013), so rare ones seldom take up room."""
+    return draw(key, -1 - averaged.counts[CLOCK]) < admitted or has_key(averaged, key)
+
+
+@routine
+def apply(averaged: AveragedWeights, update: SparseUpdate, admitted: int) -> bool:
+    """Make the noted changes and forget them. False if the table filled up first: call again."""
+    entries, _, counts = update
+    while counts[APPLIED] < counts[NOTED]:
+        change = entries[counts[APPLIED]]
+        prefetch_key(averaged, entries[min(counts[APPLIED] + 8, counts[NOTED] - 1), KEY])
+        is_old = change[COLUMN] < averaged.counts[OLD_COLUMNS]
+        delta = int(change[DELTA] / GENTLE) if is_old else change[DELTA]
+        if delta != 0 and _is_admitted(averaged, change[KEY], admitted):
+            if is_full(averaged):
+                return False
+            add(averaged, change[KEY], change[COLUMN], change[WIDTH], delta)
+        counts[APPLIED] += 1
+    counts[NOTED] = counts[APPLIED] = 0
+    return True
+
+
+@entry
+def _apply_noted(update: SparseUpdate, averaged: AveragedWeights, admitted: int) -> bool:
+    return apply(averaged, update, admitted)
+
+
+def make_room(
+    averaged: AveragedWeights, update: SparseUpdate, admitted: int = LOTS
+) -> tuple[AveragedWeights, SparseUpdate]:
+    """Enlarge whichever was too small, and finish the update that was under way."""
+    if overflowed(update):
+        return averaged, make_update(2 * len(update.entries))
+    while not _apply_noted(update, averaged, admitted):
+        averaged = enlarge(averaged)
+    return averaged, update

@@ -1,71 +1,56 @@
 """Weights in training: a growing table that also keeps what their average needs.
 
 A feature starts with a short list of (weight, column) pairs, and gets a dense row once that is
-full. Narrow groups have dense rows from the start. Kernels cannot allocate, so `apply` stops when
+full. Narrow groups have dense rows from the start. Kernels cannot allocate, so learning stops when
 room runs out, and Python makes more.
 """
 
 from __future__ import annotations
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..features import locate, prefetch_key, sum_rows
-from ..hashing import LOTS, draw
-from ..jit.compiler import Array, entry, kernel, routine
+from ..jit.compiler import Array, entry, kernel
 from ..jit.simd import LANES, leading, load, plus, prefetch, store, zeros
-from ..learning.updates import (
-    APPLIED,
-    COLUMN,
-    DELTA,
-    KEY,
-    NOTED,
-    WIDTH,
-    SparseUpdate,
-    home,
-    make_update,
-    overflowed,
-)
-from .table import MAX_COLUMNS, MAX_WEIGHT, Rows
+from .rows import MAX_COLUMNS, MAX_WEIGHT, Rows, aligned_zeros, home, locate, sum_rows
 
-# An update is large beside weights that were averaged and saved, and would make them forget. So it
-# is divided by this, except in the columns of new labels.
-GENTLE = 8
 _PAIRS = 8
 _SLACK = MAX_COLUMNS + 2 * _PAIRS + LANES  # The most cells that one change takes or one read sees.
 # An index entry packs a row as start << 16 | size << 1 | is_sparse. Zero means no row.
 _START_SHIFT, _SIZE_MASK, _SPARSE = 16, 0x7FFF, 1
 
-_ROW = KEY + 1
-CLOCK, _FEATURES, _CELLS, _OLD_COLUMNS = range(4)
+_KEY, _ROW = range(2)
+CLOCK, _FEATURES, _CELLS, OLD_COLUMNS = range(4)
 
 
 class AveragedWeights(NamedTuple):
-    index: Array  # type: ignore[assignment]  # KEY and _ROW, by open addressing.
+    lines: Array  # (places, 2): _KEY and _ROW, by open addressing.
     cells: Array
     history: Array  # For each weight, the sum of its changes, each times the steps before it.
-    counts: Array  # CLOCK, _FEATURES, _CELLS, _OLD_COLUMNS
+    counts: Array  # CLOCK, _FEATURES, _CELLS, OLD_COLUMNS
 
 
 @kernel
 def _find(index: Array, key: int) -> int:
     """The place of a key, or the free place where it belongs."""
-    place = home(index, key)
-    while index[np.uint64(place), KEY] != key and index[np.uint64(place), _ROW] != 0:
-        place = home(index, place + 1)
+    place = home(key, len(index))
+    while index[np.uint64(place), _KEY] != key and index[np.uint64(place), _ROW] != 0:
+        place = place + 1 & len(index) - 1
     return place
 
 
-@prefetch_key.register(AveragedWeights)
-def _prefetch_in_averaged(averaged: AveragedWeights, key: int) -> None:
-    prefetch(averaged.index, 2 * home(averaged.index, key))
+@kernel
+def prefetch_key(averaged: AveragedWeights, key: int) -> None:
+    prefetch(averaged.lines, 2 * home(key, len(averaged.lines)))
 
 
 @locate.register(AveragedWeights)
-def _locate_in_averaged(averaged: AveragedWeights, keys: Array, rows: Array, count: int) -> None:
-    for feature in range(np.uint64(count)):
-        rows[feature] = averaged.index[np.uint64(_find(averaged.index, keys[feature])), _ROW]
+def _locate_in_averaged(
+    averaged: AveragedWeights, keys: Array, rows: Array, first: int, end: int, columns: int
+) -> None:
+    for feature in range(np.uint64(first), np.uint64(end)):
+        rows[feature] = averaged.lines[np.uint64(_find(averaged.lines, keys[feature])), _ROW]
         prefetch(averaged.cells, rows[feature] >> _START_SHIFT)
 
 
@@ -106,11 +91,11 @@ def _sum_averaged_rows(
 def _cell(averaged: AveragedWeights, key: int, column: int, width: int) -> int:
     """Where a weight is kept. Makes or widens the feature's row if need be."""
     cells, counts = averaged.cells, averaged.counts
-    place = _find(averaged.index, key)
-    row = averaged.index[place, _ROW]
+    place = _find(averaged.lines, key)
+    row = averaged.lines[place, _ROW]
     start, size, sparse = row >> _START_SHIFT, row >> 1 & _SIZE_MASK, row & _SPARSE
     if row == 0:
-        averaged.index[place, KEY] = key
+        averaged.lines[place, _KEY] = key
         counts[_FEATURES] += 1
         if width > 2 * _PAIRS:
             start, sparse = counts[_CELLS], _SPARSE
@@ -121,7 +106,7 @@ def _cell(averaged: AveragedWeights, key: int, column: int, width: int) -> int:
                 return cell
         if size < _PAIRS:
             cells[start + size + _PAIRS] = column
-            averaged.index[place, _ROW] = start << _START_SHIFT | (size + 1) << 1 | _SPARSE
+            averaged.lines[place, _ROW] = start << _START_SHIFT | (size + 1) << 1 | _SPARSE
             return start + size
     elif column < size:
         return start + column
@@ -132,106 +117,88 @@ def _cell(averaged: AveragedWeights, key: int, column: int, width: int) -> int:
         averaged.history[dense + moved] = averaged.history[start + offset]
         width = max(width, moved + 1)
     counts[_CELLS] += width
-    averaged.index[place, _ROW] = dense << _START_SHIFT | width << 1
+    averaged.lines[place, _ROW] = dense << _START_SHIFT | width << 1
     return dense + column
 
 
 @kernel
-def _is_full(averaged: AveragedWeights) -> bool:
-    crowded = 2 * averaged.counts[_FEATURES] >= len(averaged.index)
+def is_full(averaged: AveragedWeights) -> bool:
+    crowded = 2 * averaged.counts[_FEATURES] >= len(averaged.lines)
     return crowded or averaged.counts[_CELLS] + _SLACK > len(averaged.cells)
 
 
 @kernel
-def _is_admitted(averaged: AveragedWeights, key: int, admitted: int) -> bool:
-    """A new feature gets in by lot (McMahan and others 2013), so rare ones seldom take up room."""
-    known = averaged.index[_find(averaged.index, key), _ROW] != 0
-    return known or draw(key, -1 - averaged.counts[CLOCK]) < admitted
+def has_key(averaged: AveragedWeights, key: int) -> bool:
+    return averaged.lines[_find(averaged.lines, key), _ROW] != 0
 
 
-@routine
-def apply(averaged: AveragedWeights, update: SparseUpdate, admitted: int) -> bool:
-    """Make the noted changes and forget them. False if the weights filled up first: call again."""
-    entries, _, counts = update
-    while counts[APPLIED] < counts[NOTED]:
-        change = entries[counts[APPLIED]]
-        ahead = entries[min(counts[APPLIED] + 8, counts[NOTED] - 1), KEY]
-        prefetch(averaged.index, 2 * home(averaged.index, ahead))
-        is_old = change[COLUMN] < averaged.counts[_OLD_COLUMNS]
-        delta = int(change[DELTA] / GENTLE) if is_old else change[DELTA]
-        if delta != 0 and _is_admitted(averaged, change[KEY], admitted):
-            if _is_full(averaged):
-                return False
-            cell = _cell(averaged, change[KEY], change[COLUMN], change[WIDTH])
-            averaged.cells[cell] += delta
-            averaged.history[cell] += delta * max(averaged.counts[CLOCK] - 1, 0)
-        counts[APPLIED] += 1
-    counts[NOTED] = counts[APPLIED] = 0
-    return True
-
-
-@entry
-def _apply_noted(update: SparseUpdate, averaged: AveragedWeights, admitted: int) -> bool:
-    return apply(averaged, update, admitted)
+@kernel
+def add(averaged: AveragedWeights, key: int, column: int, width: int, delta: int) -> None:
+    """Change one of a feature's `width` weights. The table must not be full."""
+    cell = _cell(averaged, key, column, width)
+    averaged.cells[cell] += delta
+    averaged.history[cell] += delta * max(averaged.counts[CLOCK] - 1, 0)
 
 
 @entry
 def _reindex(old: Array, new: Array) -> None:
     for place in range(len(old)):
         if old[place, _ROW] != 0:
-            moved = _find(new, old[place, KEY])
-            new[moved, KEY], new[moved, _ROW] = old[place, KEY], old[place, _ROW]
+            moved = _find(new, old[place, _KEY])
+            new[moved, _KEY], new[moved, _ROW] = old[place, _KEY], old[place, _ROW]
 
 
-def make_room(
-    averaged: AveragedWeights, update: SparseUpdate, admitted: int = LOTS
-) -> tuple[AveragedWeights, SparseUpdate]:
-    """Enlarge whichever was too small, and finish the update that was under way."""
-    if overflowed(update):
-        return averaged, make_update(2 * len(update.entries))
-    while not _apply_noted(update, averaged, admitted):
-        index, cells, history, counts = averaged
-        if 2 * counts[_FEATURES] >= len(index):
-            index = np.zeros((2 * len(index), 2), np.int64)
-            _reindex(averaged.index, index)
-        else:
-            size = 2 * len(cells)  # Pages of zeros cost nothing until they are written.
-            cells, history = np.zeros(size, np.int32), np.zeros(size, np.int64)
-            cells[: len(averaged.cells)], history[: len(averaged.cells)] = (
-                averaged.cells,
-                averaged.history,
-            )
-        averaged = AveragedWeights(index, cells, history, counts)
-    return averaged, update
+def _make_lines(places: int) -> Array:
+    return aligned_zeros(2 * places, np.int64).reshape(places, 2)
+
+
+def enlarge(averaged: AveragedWeights) -> AveragedWeights:
+    """Double whichever array is full."""
+    lines, cells, history, counts = averaged
+    if 2 * counts[_FEATURES] >= len(lines):
+        lines = _make_lines(2 * len(lines))
+        _reindex(averaged.lines, lines)
+    else:
+        size = 2 * len(cells)  # Pages of zeros cost nothing until they are written.
+        cells, history = np.zeros(size, np.int32), np.zeros(size, np.int64)
+        cells[: len(averaged.cells)] = averaged.cells
+        history[: len(averaged.cells)] = averaged.history
+    return AveragedWeights(lines, cells, history, counts)
 
 
 def make_averaged(rows: Rows | None = None) -> AveragedWeights:
     """All zeros; or weights that were frozen, which then learn gently."""
-    size = 4 * _SLACK
+    places, size = max(1 << (2 * len(rows.keys) if rows else 0).bit_length(), 1024), 4 * _SLACK
     cells, history = np.zeros(size, np.int32), np.zeros(size, np.int64)
-    averaged = AveragedWeights(np.zeros((1024, 2), np.int64), cells, history, np.zeros(4, np.int64))
-    if rows is None or not len(rows.keys):
-        return averaged
-    firsts = np.cumsum(rows.sizes, dtype=np.int64) - rows.sizes
-    widths = np.maximum.reduceat(rows.columns, firsts).astype(np.int64) + 1
-    entries = np.zeros((len(rows.weights), 5), np.int64)
-    entries[:, KEY] = np.repeat(rows.keys, rows.sizes)
-    entries[:, WIDTH] = np.repeat(widths, rows.sizes)
-    entries[:, COLUMN], entries[:, DELTA] = rows.columns, rows.weights
-    everything = SparseUpdate(
-        entries, np.zeros(0, np.int32), np.array([len(entries), 0, 0], np.int64)
-    )
-    averaged = make_room(averaged, everything)[0]
-    averaged.counts[_OLD_COLUMNS] = widths.max()
+    averaged = AveragedWeights(_make_lines(places), cells, history, np.zeros(4, np.int64))
+    if rows and len(rows.keys):
+        widths, done = rows.widths().astype(np.int64), np.zeros(2, np.int64)
+        while not _thaw(averaged, rows, widths, done):
+            averaged = enlarge(averaged)
+        averaged.counts[OLD_COLUMNS] = widths.max()
     return averaged
+
+
+@entry
+def _thaw(averaged: AveragedWeights, rows: Rows, widths: Array, done: Array) -> bool:
+    """Add the rows. `done` counts rows and weights. False if the table filled up: call again."""
+    for row in range(done[0], len(rows.keys)):
+        if is_full(averaged):
+            return False
+        first, end, width = done[1], done[1] + rows.sizes[row], widths[row]
+        for weight in range(first, end):
+            column: Any = np.int64(rows.columns[weight])
+            add(averaged, rows.keys[row], column, width, rows.weights[weight])
+        done[0], done[1] = row + 1, end
+    return True
 
 
 @entry
 def _rate_features(averaged: AveragedWeights, strengths: Array) -> None:
     """The latest weights count beside the averages, or no newcomer would stand a chance."""
     clock = max(averaged.counts[CLOCK], 1)
-    for place in range(len(averaged.index)):
-        row = averaged.index[place, _ROW]
+    for place in range(len(averaged.lines)):
+        row = averaged.lines[place, _ROW]
         start = row >> _START_SHIFT
         for cell in range(start, start + (row >> 1 & _SIZE_MASK)):
             mean = averaged.cells[cell] - averaged.history[cell] // clock
@@ -241,30 +208,30 @@ def _rate_features(averaged: AveragedWeights, strengths: Array) -> None:
 @entry
 def _copy_features(old: AveragedWeights, new: AveragedWeights, chosen: Array) -> None:
     for place in chosen:
-        key, row = old.index[place, KEY], old.index[place, _ROW]
+        key, row = old.lines[place, _KEY], old.lines[place, _ROW]
         start, moved = row >> _START_SHIFT, new.counts[_CELLS]
         size = 2 * _PAIRS if row & _SPARSE else row >> 1 & _SIZE_MASK
         for cell in range(size):
             new.cells[moved + cell] = old.cells[start + cell]
             new.history[moved + cell] = old.history[start + cell]
-        found = _find(new.index, key)
-        new.index[found, KEY], new.index[found, _ROW] = key, row + (moved - start << _START_SHIFT)
+        found = _find(new.lines, key)
+        new.lines[found, _KEY], new.lines[found, _ROW] = key, row + (moved - start << _START_SHIFT)
         new.counts[_CELLS] += size
 
 
 def count_bytes(averaged: AveragedWeights) -> int:
-    return averaged.index.nbytes + 12 * int(averaged.counts[_CELLS])
+    return averaged.lines.nbytes + 12 * int(averaged.counts[_CELLS])
 
 
 def thin(averaged: AveragedWeights) -> AveragedWeights:
     """The stronger half of the features, with their histories. The rest may get in again."""
-    strengths = np.zeros(len(averaged.index), np.int32)
+    strengths = np.zeros(len(averaged.lines), np.int32)
     _rate_features(averaged, strengths)
     half = averaged.counts[_FEATURES] // 2
     chosen = np.flatnonzero(strengths > np.partition(strengths, -half - 1)[-half - 1])
     counts = averaged.counts.copy()
     counts[_FEATURES], counts[_CELLS] = len(chosen), 0
-    index = np.zeros((max(len(averaged.index) // 2, 2), 2), np.int64)
+    index = _make_lines(max(len(averaged.lines) // 2, 2))
     size = len(averaged.cells)
     thinned = AveragedWeights(index, np.zeros(size, np.int32), np.zeros(size, np.int64), counts)
     _copy_features(averaged, thinned, chosen)
@@ -274,11 +241,11 @@ def thin(averaged: AveragedWeights) -> AveragedWeights:
 @entry
 def _list_averages(averaged: AveragedWeights, keys: Array, columns: Array, weights: Array) -> int:
     found, clock = 0, max(averaged.counts[CLOCK], 1)
-    for place in range(len(averaged.index)):
-        row = averaged.index[place, _ROW]
+    for place in range(len(averaged.lines)):
+        row = averaged.lines[place, _ROW]
         start = row >> _START_SHIFT
         for cell in range(start, start + (row >> 1 & _SIZE_MASK)):
-            keys[found] = averaged.index[place, KEY]
+            keys[found] = averaged.lines[place, _KEY]
             columns[found] = averaged.cells[cell + _PAIRS] if row & _SPARSE else cell - start
             weights[found] = averaged.cells[cell] - (2 * averaged.history[cell] + clock) // (
                 2 * clock

@@ -9,12 +9,11 @@ from typing import Any, NamedTuple
 
 from spacy.tokens import Doc
 
-from ...engine.features import MAX_SWEEP
 from ...engine.learning.perceptron import UNIT
 from ...engine.model import Analyses, LinearModel, Problem
 from ...engine.replay import RIVAL, TAKEN, Replay, Replayer
 from ...engine.search import NO_MOVE
-from ...engine.templates import ITSELF, Atom, Template
+from ...engine.templates import ITSELF, MAX_SWEEP, Atom, Template
 from .report import Derivation, Move, Reason
 
 State = list[int]

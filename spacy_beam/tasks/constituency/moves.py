@@ -18,7 +18,7 @@ import numpy as np
 from ...engine.hashing import mix
 from ...engine.jit.compiler import Array, kernel
 from ...engine.templates import NO_WORD
-from ...engine.weights.table import MAX_COLUMNS
+from ...engine.weights.rows import MAX_COLUMNS
 from ..lexical.attributes import SHAPE, TAG, WORD
 from .survey import DEPTH, NEXT_NOUN, NEXT_VERB, NEXT_WORD, PARTNER, separators_between
 

@@ -11,12 +11,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...engine.features import Scorer, extract, score_groups
+from ...engine.features import Scorer, extract, request, score_groups
 from ...engine.jit.compiler import Array, kernel
 from ...engine.learning.perceptron import credit
 from ...engine.learning.updates import SparseUpdate, note, note_groups
 from ...engine.model import Problem
-from ...engine.search import NO_GAP, Sentences, advance, begin, expand, offer
+from ...engine.search import NO_GAP, Sentences, advance, begin, expand, foresee, offer
 from ..lexical.labels import UNKNOWN, unknown
 from . import derivations as node
 from . import moves
@@ -158,6 +158,11 @@ def _signature(parse: ShiftReduce, state: Array, build: int, chain: int) -> int:
         return stack + 1
     digest = moves.digest_after(state, build, chain) + 1
     return digest if moves.is_last(state, build) else (stack << 32) + digest
+
+
+@foresee.register(ShiftReduce)
+def _foresee(parse: ShiftReduce, scorer: Scorer, state: Array) -> None:
+    request(scorer, 0, _kind_parts(scorer), state, KINDS)
 
 
 @expand.register(ShiftReduce)

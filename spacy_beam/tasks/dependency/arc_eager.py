@@ -11,12 +11,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...engine.features import Scorer, score_groups
+from ...engine.features import Scorer, request, score_groups
 from ...engine.jit.compiler import Array, entry, kernel
 from ...engine.learning.perceptron import credit
 from ...engine.learning.updates import SparseUpdate, note_groups
 from ...engine.model import Problem
-from ...engine.search import Sentences, advance, begin, expand, offer
+from ...engine.search import Sentences, advance, begin, expand, foresee, offer
 from ...engine.templates import NO_WORD
 from ..lexical.labels import UNKNOWN, unknown
 
@@ -145,6 +145,11 @@ def cost(parse: ArcEager, state: Array, move: int) -> int:
 def transition_groups(scorer: Scorer) -> int:
     """How many template groups weigh moves. The last five are `graph_model`'s and `labelled`'s."""
     return len(scorer.plan.groups) - 5
+
+
+@foresee.register(ArcEager)
+def _foresee(parse: ArcEager, scorer: Scorer, state: Array) -> None:
+    request(scorer, 0, transition_groups(scorer), state, MOVES)
 
 
 @expand.register(ArcEager)

@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 
 from ...engine.jit.compiler import Array
+from ...engine.weights.rows import MAX_COLUMNS
 from ...engine.weights.storage import Record, pack_array
-from ...engine.weights.table import MAX_COLUMNS
 from ...errors import InputError
 from .attributes import Lookup
 
@@ -109,7 +109,9 @@ class Labels:
         """Put each label on the candidate set of its key."""
         is_new = ~self.offers(keys, labels)
         if is_new.any():
-            numbers = zip(*(column.tolist() for column in self.dictionary), strict=True)
+            numbers = zip(
+                self.dictionary.keys.tolist(), self.dictionary.values.tolist(), strict=True
+            )
             offered = {
                 key: set(self._candidate_sets[number - 1]) for key, number in numbers if number
             }

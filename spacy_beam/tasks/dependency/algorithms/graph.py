@@ -109,7 +109,7 @@ def _weigh(scorer: Scorer, state: Array, move: Any) -> int:
 
 @expand.register(Covington)
 def _expand(task: Covington, scorer: Scorer, state: Array, options: Array) -> int:
-    parse, rows = task.parse, scorer.notes[1:].reshape(-1, SLOTS)
+    parse, rows = task.parse, scorer.notes[1:].view(np.int32).reshape(-1, SLOTS)
     row = _settle(parse, scorer.notes, rows, state)
     count = pops = gain = loss = 0
     last = LEFT
@@ -143,7 +143,11 @@ def _expand(task: Covington, scorer: Scorer, state: Array, options: Array) -> in
 def _credit(
     task: Covington, scorer: Scorer, update: SparseUpdate, state: Array, move: int, delta: int
 ) -> None:
-    rows, row, pops = scorer.notes[1:].reshape(-1, SLOTS), np.int64(state[_ROW]), move >> 1
+    rows, row, pops = (
+        scorer.notes[1:].view(np.int32).reshape(-1, SLOTS),
+        np.int64(state[_ROW]),
+        move >> 1,
+    )
     for done in range(pops + (move & 1)):
         column = _way_off(rows[row]) if done < pops else RIGHT
         first, end = _groups(scorer, column)

@@ -15,14 +15,15 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ....checks import check_choice, check_number
-from ....engine.features import MAX_SWEEP, Scorer, extract, locate, score_groups, sum_rows
+from ....engine.features import Scorer, extract, score_groups
 from ....engine.jit.compiler import Array, kernel, routine
 from ....engine.learning.perceptron import UNIT, credit
 from ....engine.learning.updates import SparseUpdate, note
 from ....engine.model import LinearModel, Problem
 from ....engine.search import Sentences, advance, begin, expand, offer
 from ....engine.settings import Settings
-from ....engine.templates import NO_WORD, Atom, Notation, Template, TemplateGroup
+from ....engine.templates import MAX_SWEEP, NO_WORD, Atom, Notation, Template, TemplateGroup
+from ....engine.weights.rows import locate, sum_rows
 from ....errors import SettingError
 from ...lexical.attributes import word_atoms
 from ...lexical.labels import UNKNOWN
@@ -74,7 +75,7 @@ def _set_sibling(factor: Array, sibling: int, child: int) -> None:
 
 @routine
 def _score_arcs(task: Spanning, scorer: Scorer, start: int, arcs: Array) -> None:
-    factor, known = scorer.notes[1:], task.known[start:]
+    factor, known = scorer.notes[1:].view(np.int32), task.known[start:]
     for right in range(len(arcs)):
         for left in range(right + 1):
             _set_pair(scorer, factor, start + left, start + right)
@@ -85,7 +86,7 @@ def _score_arcs(task: Spanning, scorer: Scorer, start: int, arcs: Array) -> None
 
 @routine
 def _score_siblings(scorer: Scorer, start: int, siblings: Array) -> None:
-    factor, size = scorer.notes[1:], len(siblings)
+    factor, size = scorer.notes[1:].view(np.int32), len(siblings)
     for child in range(size):
         for side, step, stop in ((_LEFTWARD, 1, size), (_RIGHTWARD, -1, -1)):
             for inner in range(child, stop - step, step):  # The child itself stands for no sibling.
@@ -106,7 +107,7 @@ def _score_heads(
     for head in heads:
         factor[PARENT] = start + head
         scores[head] = count = extract(scorer, _TRIPLE_GROUP, factor, count)
-    locate(scorer.weights, scorer.keys, scorer.rows, count)
+    locate(scorer.weights, scorer.keys, scorer.rows, 0, count, _DIRECTIONS)
     for head in heads:
         end = scores[head]
         sum_rows(scorer.weights, scorer.keys, scorer.rows, first, end, scorer.sums, _DIRECTIONS)
@@ -165,7 +166,7 @@ def _expand(task: Spanning, scorer: Scorer, state: Array, options: Array) -> int
 def _credit(
     task: Spanning, scorer: Scorer, update: SparseUpdate, state: Array, move: int, delta: int
 ) -> None:
-    start, factor = state[_START], scorer.notes[1:]
+    start, factor = state[_START], scorer.notes[1:].view(np.int32)
     heads = (task.found if move == _FOUND else task.known)[start : state[_END]]
     for child in range(len(heads)):
         head, end_group = heads[child], _SIBLING_GROUP
