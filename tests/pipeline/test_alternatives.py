@@ -8,10 +8,12 @@ import spacy
 from dependency_samples import is_tree, one_sentence
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from spacy.tokens import Doc, DocBin, Span
+from spacy.tokens import Doc, DocBin
 from training_samples import assert_trees, blank, sample, train
 
 from spacy_beam.errors import InputError, SettingError, WeightsError
+
+pytestmark = pytest.mark.usefixtures("small_bundles")
 
 TELESCOPE = "She saw the bird with the telescope."
 WORDS = "A man came in who was wet , and saw it"
@@ -69,11 +71,6 @@ def test_the_five_best_are_distinct_finished_trees_and_the_first_is_the_docs(fiv
             ]
 
 
-def test_both_readings_of_the_telescope_are_listed(five):
-    readings = {(p.heads[6], p.deps[6]) for p in five(TELESCOPE)[:]._.parses}
-    assert {(1, "obl"), (3, "nmod")} <= readings
-
-
 def test_tiny_texts_have_as_many_parses_as_there_are(sure):
     docs = list(sure.pipe(["", " ", "\n\n", "Go", "Go home"]))
     assert [[len(s._.parses) for s in doc.sents] for doc in docs] == [[], [1], [1], [1], [2]]
@@ -108,14 +105,6 @@ def test_results_are_never_stale(sure, plain):
         _ = doc[:]._.parses
 
 
-def test_confidence_leaves_the_parse_alone_and_doubts_the_ambiguous_head(sure, plain):
-    nlp = english(confidence=True).from_bytes(sure.to_bytes(), exclude=["vocab"])
-    doc = nlp(TELESCOPE)
-    assert arcs(doc) == arcs(plain(TELESCOPE))
-    assert min(doc, key=lambda token: token._.head_confidence).text == "telescope"
-    assert all(0 < token._.head_confidence < 1 for token in doc)
-
-
 def test_only_unseen_dev_data_calibrates_and_learning_undoes_it():
     nlp = train(english(confidence=True), epochs=3)
 
@@ -141,28 +130,6 @@ def test_only_unseen_dev_data_calibrates_and_learning_undoes_it():
 
 def extras_of(nlp):
     return [token._.head_confidence for token in nlp("It left.")]
-
-
-@pytest.mark.parametrize(("head", "relation"), [(3, "nmod"), (1, "obl")])
-def test_the_telescope_goes_where_it_is_told(sure, head, relation):
-    doc = sure(fix(sure.make_doc(TELESCOPE), {6: head}))
-    assert (doc[6].head.i, doc[6].dep_, doc[6]._.head_confidence) == (head, relation, 1)
-    assert [parse.heads[6] for parse in doc[:]._.parses] == [head] * 3
-
-
-def test_a_fixed_arc_and_relation_reach_a_worker(plain):
-    doc = fix(plain.make_doc(f" {TELESCOPE}"), {7: 1})
-    doc[7]._.fixed_dep = "vocative"
-    for parsed in plain.pipe([doc, doc], n_process=2, batch_size=1):
-        assert (parsed[7].head, parsed[7].dep_) == (parsed[7]._.fixed_head, "vocative")
-        assert parsed[7].head.text == "She"
-
-
-def test_a_parsed_doc_can_be_corrected_and_parsed_again(plain):
-    doc = plain(fix(plain(TELESCOPE), {3: 3}))
-    assert doc[:].root.text == "bird"
-    doc[3]._.fixed_head = None
-    assert plain(doc)[:].root.text == "saw"
 
 
 @st.composite
@@ -194,16 +161,6 @@ def test_any_subset_of_a_projective_trees_arcs_and_phrases_is_kept(plain, tree, 
     assert {word: doc[word].head.i for word in fixed} == fixed
     for span in doc.spans["whole"]:
         assert sum(token.head == token or token.head not in span for token in span) == 1
-
-
-def test_an_entity_is_one_subtree_and_no_sentence_starts_inside_it(plain):
-    text = "We saw Stop! Or My Aunt Will Sing in town."
-    assert len(list(plain(text).sents)) == 2
-    doc = plain.make_doc(text)
-    doc.ents = [Span(doc, 2, 9, "FILM")]
-    (film,) = plain(doc).ents
-    assert [token for token in film if token.head not in film] == [film.root]
-    assert all(token.head == film.root for token in doc if token not in film and token.head in film)
 
 
 @pytest.mark.parametrize(

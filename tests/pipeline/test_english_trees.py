@@ -12,6 +12,8 @@ from spacy_beam import bundled
 from spacy_beam.corpus.brackets import from_string, to_doc
 from spacy_beam.corpus.docs import without_answers
 
+pytestmark = pytest.mark.bundled
+
 
 @pytest.fixture(scope="module")
 def nlp():

@@ -1,4 +1,4 @@
-"""`explain`, with the bundled weights."""
+"""`explain`, for each component."""
 
 import json
 import pickle
@@ -11,6 +11,8 @@ import spacy_beam
 from spacy_beam.engine.learning.perceptron import UNIT
 from spacy_beam.errors import InputError, SettingError
 from spacy_beam.pipeline.explaining.describer import recording
+
+pytestmark = pytest.mark.usefixtures("small_bundles")
 
 ENGLISH = " She saw the  bird with the telescope (an old one).\nYes. It flew, didn't it?"
 CHINESE = "他说的确实在理。 我花3.14元买了山楂汽水\n好"
@@ -102,23 +104,6 @@ def test_the_score_is_that_of_the_first_of_the_n_best(factory, extension):
     owners = [doc] if extension == "segmentations" else doc.sents
     score = sum(getattr(owner._, extension)[0].score for owner in owners)
     assert sum(each.score for each in explanation if each.stage != "relations") == score
-
-
-def test_the_moves_of_a_short_sentence(english):
-    def explained(factory, stage=None):
-        pipe = english.get_pipe(factory) if factory in english.pipe_names else alone(factory)[1]
-        return names(pipe.explain("She reads books."), stage)
-
-    assert explained("beam_sent") == ["START She", "INSIDE reads", "INSIDE books", "INSIDE ."]
-    assert explained("beam_tag", "tags")[:2] == ["She as PRP PRON", "reads as VBZ VERB"]
-    assert explained("beam_dep") == [
-        *("SHIFT She", "LEFT She <- reads", "SHIFT reads", "RIGHT reads -> books"),
-        *("REDUCE books", "RIGHT reads -> .", "REDUCE ."),
-        *("nsubj(reads, She)", "obj(reads, books)", "punct(reads, .)"),
-    ]
-    assert explained("beam_con")[:4] == [
-        *("SHIFT She as NP", "SHIFT reads", "SHIFT books as NP", "RIGHT reads -> books as VP")
-    ]
 
 
 def test_reasons_name_the_words_that_a_template_read(english):

@@ -133,14 +133,14 @@ def test_a_fault_goes_to_the_handler_of_the_component_that_met_it(threads):
 
 def test_threads_change_nothing_and_end_with_the_stream(nlp):
     threaded = blank(*nlp.pipe_names, lang="en", threads=2)
-    texts, before = TEXTS * 30, threading.active_count()
+    texts, before = TEXTS * 30, (threading.active_count(), sys.getswitchinterval())
     assert list(map(describe, threaded.pipe(texts, batch_size=7))) == list(
         map(describe, nlp.pipe(texts))
     )
     stream = threaded.pipe(texts, batch_size=7)
     next(stream)
     stream.close()
-    assert threading.active_count() == before
+    assert (threading.active_count(), sys.getswitchinterval()) == pytest.approx(before)
 
 
 def test_with_threads_the_docs_before_a_bad_input_still_come_out():

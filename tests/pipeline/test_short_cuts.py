@@ -1,10 +1,17 @@
 """What is kept from one call or component to the next must never show in the result."""
 
+from functools import cache
+
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 from spacy.tokens import Doc
 from spacy.vocab import Vocab
+from training_samples import blank
 
 import spacy_beam
+
+pytestmark = pytest.mark.usefixtures("small_bundles")
 
 TEXTS = ["Time flies.", "The old ferry left. Nobody waved.", "Time  flies.\n", "Time flies."]
 
@@ -52,3 +59,17 @@ def test_labels_outlive_the_memory_zone_in_which_they_were_first_used(nlp):
     with fresh.memory_zone():
         fresh("NN nsubj")
     assert analysis(fresh(TEXTS[1])) == analysis(nlp(TEXTS[1]))
+
+
+@pytest.mark.parametrize("language", ["zh", "de"])
+@settings(derandomize=True, deadline=None, max_examples=300, database=None)
+@given(word=st.text("一二十百万壹零〇点书aZßǅℂÉ5５.，/-", min_size=1, max_size=6))
+def test_a_pipeline_with_our_components_gives_words_spacys_own_attributes(language, word):
+    plain, ours = getters(language), getters(language, "beam_sent")
+    assert ours != plain
+    assert {key: ours[key](word) for key in ours} == {key: plain[key](word) for key in plain}
+
+
+@cache
+def getters(language, *components):
+    return blank(*components, lang=language).vocab.lex_attr_getters

@@ -3,6 +3,7 @@
 import pytest
 import spacy
 from chinese_samples import SENTENCES, annotated, trained, words
+from spacy.matcher import PhraseMatcher
 from spacy.tokens import Doc
 
 from spacy_beam.pipeline.persistence.sharing import share_helpers
@@ -66,3 +67,36 @@ def test_shared_providers_are_stored_and_loaded_once(tmp_path):
     whole, alone = (spacy.load(tmp_path, exclude=x) for x in ([], ["beam_joint", "beam_sent"]))
     assert whole.get_pipe("beam_sent").segmenter.task is whole.get_pipe("beam_joint").task
     assert analysis(whole(text)) == analysis(alone(text)) == analysis(nlp(text))
+
+
+@pytest.fixture(scope="module")
+def joint():
+    return trained("beam_joint")
+
+
+def test_a_sourced_segmenter_is_the_new_pipelines_tokenizer(joint):
+    nlp = spacy.blank("zh")
+    nlp.add_pipe("beam_joint", source=joint)
+    matcher = PhraseMatcher(nlp.vocab)
+    matcher.add("place", nlp.tokenizer.pipe(["图书馆"]))
+    doc = nlp("他们明天去图书馆。")
+    assert [span.text for span in matcher(doc, as_spans=True)] == ["图书馆"]
+    assert words(nlp.make_doc(doc.text)) == words(doc) == words(joint(doc.text))
+
+
+def test_a_disabled_segmenter_cuts_words_and_tags_nothing(joint):
+    text, off = "他们明天去图书馆。", ["beam_joint"]
+    docs = [joint(text, disable=off), *joint.pipe([text], disable=off)]
+    with joint.select_pipes(disable=off):
+        docs += joint(text), joint.make_doc(text), *joint.pipe([text])
+    for doc in docs:
+        assert words(doc) == words(joint(text))
+        assert not (doc.has_annotation("TAG") or doc.has_annotation("POS") or doc.user_data)
+    assert joint(text).has_annotation("TAG", require_complete=True)
+
+
+def test_words_of_one_character_stay_across_another_component():
+    nlp = trained("beam_seg", "beam_tag")
+    nlp.add_pipe("sentencizer", before="beam_tag")
+    nlp.get_pipe("beam_seg").add_words(list("图书馆"))
+    assert words(nlp("图书馆")) == words(next(nlp.pipe(["图书馆"]))) == ["图", "书", "馆"]
