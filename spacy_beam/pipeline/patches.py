@@ -1,8 +1,9 @@
 """What a component changes in the `nlp` that it joins, where spaCy has no registered function.
 
 The `nlp` becomes an instance of a subclass of its own class, which runs neighbouring components
-of ours as one. If the component finds words, it also stands in front of the tokenizer. spaCy tells
-a sourced component nothing of its new pipeline, so one method of `Language` is wrapped to do that.
+of ours as one, and its vocab gets quicker functions with the same values. If the component finds
+words, it also stands in front of the tokenizer. spaCy tells a sourced component nothing of its new
+pipeline, so one method of `Language` is wrapped to do that.
 """
 
 from __future__ import annotations
@@ -15,6 +16,7 @@ from spacy.language import Language
 from spacy.tokens import Doc
 from spacy.util import minibatch
 
+from ..tokenizers.lexemes import hasten_lexemes
 from .docs.layers import WORDS
 from .runs import join_runs
 
@@ -24,6 +26,7 @@ def adapt(nlp: Language, pipe: Any) -> None:
     if not isinstance(nlp, InRuns):
         plain: Any = type(nlp)
         nlp.__class__ = _subclass(plain)
+        hasten_lexemes(nlp.vocab)
     if WORDS in pipe.GIVES and not isinstance(nlp.tokenizer, WordTokenizer):
         nlp.tokenizer = WordTokenizer(nlp, nlp.tokenizer)
 

@@ -2,14 +2,18 @@
 
 from __future__ import annotations
 
+import sys
 from collections.abc import Iterable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import contextmanager
 from typing import Any
 
 from spacy.tokens import Doc
 from spacy.util import minibatch, raise_error
 
 from .docs.batch import Batch
+
+_TURN = 1e-4  # Seconds.
 
 
 class Run:
@@ -70,11 +74,12 @@ class Run:
             last = None
             while True:
                 try:
-                    docs = next(batches, None)
+                    with _short_turns():
+                        docs = next(batches, None)
+                        started = (docs, self._start(docs, searcher)) if docs else None
                 except Exception:  # The Docs before a bad input come out, as with one thread.
                     yield from self._finish(*last) if last else ()
                     raise
-                started = (docs, self._start(docs, searcher)) if docs else None
                 yield from self._finish(*last) if last else ()
                 if not (last := started):
                     return
@@ -89,7 +94,8 @@ class Run:
 
     def _finish(self, docs: list[Doc], analysed: Future[Any]) -> Iterable[Doc]:
         try:
-            return self._write(*analysed.result())
+            with _short_turns():
+                return self._write(*analysed.result())
         except Exception as error:
             return self._recover(docs, error)
 
@@ -102,6 +108,20 @@ class Run:
         for pipe in self.pipes:
             docs = list(pipe.pipe(docs, batch_size=max(len(docs), 1)))
         yield from docs
+
+
+@contextmanager
+def _short_turns() -> Iterator[None]:
+    """The searcher needs the GIL for an instant after each kernel, and would wait 5 ms for it."""
+    usual = sys.getswitchinterval()
+    if usual < 2 * _TURN:  # Another run has seen to it, and will put it back.
+        yield
+        return
+    sys.setswitchinterval(_TURN)
+    try:
+        yield
+    finally:
+        sys.setswitchinterval(usual)
 
 
 def join_runs(pipeline: Iterable[tuple[str, Any]], apart: Iterable[str] = ()) -> list[Any]:

@@ -10,22 +10,28 @@ from typing import Any
 
 from spacy.lang import lex_attrs
 from spacy.lang.en import lex_attrs as english
+from spacy.lang.zh import lex_attrs as chinese
 from spacy.vocab import Vocab
 
 _NUMBER_WORDS = frozenset(english._num_words + english._ordinal_words)
+_NUMERALS = frozenset("".join(chinese._single_num_words + chinese._count_num_words))
 
 
 def _shape(word: str) -> str:
-    if len(word) < 100 and word.isascii() and word.isalpha():
-        if word.islower():
+    if len(word) < 100 and word.isalpha():
+        if (word + "x").islower():  # Also in a script that has no case.
             return "xxxx"[: len(word)]
-        if word.istitle():
+        if word.isascii() and word.istitle():
             return "Xxxxx"[: len(word)]
     return lex_attrs.word_shape(word)
 
 
 def _like_number(word: str) -> bool:
     return word.lower() in _NUMBER_WORDS if word.isalpha() else english.like_num(word)
+
+
+def _like_chinese_number(word: str) -> bool:
+    return (word[:1] in _NUMERALS or not word.isalpha()) and chinese.like_num(word)
 
 
 def _like_url(word: str) -> bool:
@@ -71,6 +77,7 @@ _QUICKER: dict[Any, Any] = {
     lex_attrs.like_url: _like_url,
     lex_attrs.word_shape: _shape,
     english.like_num: _like_number,
+    chinese.like_num: _like_chinese_number,
 }
 
 

@@ -7,7 +7,7 @@ from itertools import pairwise
 from typing import Any
 
 import numpy as np
-from spacy.attrs import IDX, IS_SPACE, LENGTH, SENT_START
+from spacy.attrs import IDX, SENT_START
 from spacy.tokens import Doc, Span, SpanGroup
 from spacy.util import filter_spans
 from spacy.vocab import Vocab
@@ -20,7 +20,6 @@ from ...tasks.segmentation.units import STARTS, Text
 # not keep their old words. The key is like those of token extensions, which spaCy copies quietly.
 EDITION: Any = ("._.", "spacy_beam.edition", 0, None)
 _FINAL = "final"  # The note that stays on words that could be taken for bare characters.
-_GLANCE = 6  # So many tokens mostly show a longer word.
 
 
 def settle(doc: Doc) -> None:
@@ -38,14 +37,11 @@ def lacks_words(doc: Doc, edition: str) -> bool:
 
 def is_characters(doc: Doc) -> bool:
     """Whether the Doc is what a tokenizer of characters makes."""
-    if not len(doc):
-        return False
-    if doc.has_unknown_spaces or any(len(t) > 1 and not t.is_space for t in doc[:_GLANCE]):
-        return False
-    if any(map(doc.has_annotation, ("TAG", "POS", "DEP"))):
-        return False
-    lengths, is_space = doc.to_array([LENGTH, IS_SPACE]).reshape(-1, 2).T
-    return bool(((lengths == 1) | is_space).all())
+    for token in doc:
+        if len(token) > 1 and not token.is_space:
+            return False
+    is_given = doc.has_unknown_spaces or any(map(doc.has_annotation, ("TAG", "POS", "DEP")))
+    return len(doc) > 0 and not is_given
 
 
 def text_of(docs: Sequence[Doc]) -> Text:
@@ -61,13 +57,12 @@ def text_of(docs: Sequence[Doc]) -> Text:
 
 
 def make_docs(vocab: Vocab, text: Text, tokens: Tokens) -> list[Doc]:
-    keys, spaces, docs = tokens.keys.tolist(), tokens.spaces.tolist(), []
-    for first, end in pairwise(tokens.lines.tolist()):
-        try:
-            docs.append(Doc(vocab, keys[first:end], spaces[first:end]))
-        except KeyError:  # A word is new, or is one of spaCy's symbols, which have other keys.
-            docs.append(Doc(vocab, tokens.forms(text, slice(first, end)), spaces[first:end]))
-    return docs
+    """A Doc for each line. They are made from keys, so only each distinct word is spelled out."""
+    _, firsts, types = np.unique(tokens.keys, return_index=True, return_inverse=True)
+    extents = map(slice, tokens.froms[firsts].tolist(), tokens.tos[firsts].tolist())
+    distinct = list(map(vocab.strings.add, map(text.string.__getitem__, extents)))
+    keys, spaces = np.array(distinct, np.uint64)[types].tolist(), tokens.spaces.tolist()
+    return [Doc(vocab, keys[a:b], spaces[a:b]) for a, b in pairwise(tokens.lines.tolist())]
 
 
 def make_final_docs(vocab: Vocab, text: Text, tokens: Tokens) -> list[Doc]:
