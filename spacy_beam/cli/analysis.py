@@ -8,7 +8,7 @@ from functools import cached_property
 from spacy.language import Language
 from spacy.tokens import Doc
 
-from ..corpus import docs
+from ..corpus import conllx, docs
 from ..corpus.records import Passage, Record, objects
 from ..corpus.sentence import Sentence
 
@@ -29,6 +29,8 @@ class Analysed:
         content = self.record.content
         if isinstance(content, Sentence):
             found = [docs.with_annotation(content, self.doc)]
+            if self.doc.has_annotation("DEP"):
+                conllx.forget_arcs(found[0])
         else:
             found = docs.from_doc(
                 self.doc, as_one=isinstance(content, Passage) and content.is_sentence

@@ -14,6 +14,7 @@ from . import conllu
 from .sentence import BLANK, Sentence
 
 _COARSE, _FEATURES, _HEAD, _RELATION, _PROJECTIVE_HEAD, _MISC = 3, 5, 6, 7, 8, 9
+_OF_ARCS = ("RootDeprel=", "PHead=", "PDeprel=")
 _TRUE = "=Yes"
 _ENOUGH_WORDS = 10
 
@@ -97,6 +98,14 @@ def _with_one_root(rows: list[list[str]]) -> bool:
 
 def _keep(row: list[str], **values: str) -> None:
     row[_MISC] = conllu.with_misc(row[_MISC], values)
+
+
+def forget_arcs(sentence: Sentence) -> None:
+    """Drop what MISC says of the file's own arcs, once a parser has replaced them."""
+    for word in sentence.words:
+        if "Deprel=" in word.misc or "PHead=" in word.misc:
+            kept = (item for item in word.misc.split("|") if not item.startswith(_OF_ARCS))
+            word.misc = "|".join(kept) or BLANK
 
 
 def write(sentences: Iterable[Sentence], stream: BinaryIO) -> None:

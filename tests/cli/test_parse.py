@@ -52,6 +52,12 @@ def test_conllu_keeps_all_that_is_not_predicted(run, model):
     assert read(run("parse", model, stdin=ENGLISH).out) == expected
 
 
+def test_the_roots_of_conllx_do_not_show_through_its_parse(run, model, loaded):
+    given = table("1 Ja _ Int Int _ 0 ROOT 0 ROOT\n2 kom _ V V _ 0 ROOT 0 ROOT")
+    expected = table("1 Ja _ Int Int _ 0 root\n2 kom _ V V _ 1 threads1")
+    assert run("parse", model, "-f", "conllx", stdin=given).out == expected
+
+
 def test_options_may_stand_between_the_model_and_the_files(run, model, gold):
     output = run("parse", model, "--threads", 2, gold, gold).out
     assert len(read(output)) == 4 and "threads2" in output
