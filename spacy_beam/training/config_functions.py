@@ -1,7 +1,9 @@
 """Functions that the training configs name."""
 
 from collections.abc import Callable, Iterable, Iterator
+from functools import lru_cache
 from itertools import pairwise
+from pathlib import Path
 from typing import Any, TypeVar
 
 from spacy.language import Language
@@ -48,8 +50,13 @@ def load_clusters(lang: str) -> dict[str, tuple[int, float]]:
             f"spacy-lookups-data has no word clusters for {lang!r}, only for {', '.join(having)}. "
             "Use the config `ud`, which needs none."
         )
-    paths: Any = load_language_data(tables[lang]["lexeme_cluster"])
-    logs: Any = load_language_data(tables[lang]["lexeme_prob"])
+    return dict(_read_clusters(tables[lang]["lexeme_cluster"], tables[lang]["lexeme_prob"]))
+
+
+@lru_cache(maxsize=1)  # A config names them once for each component, and reading takes seconds.
+def _read_clusters(clusters: Path, probabilities: Path) -> dict[str, tuple[int, float]]:
+    paths: Any = load_language_data(clusters)
+    logs: Any = load_language_data(probabilities)
     return {word: (path, logs.get(word, _RARE)) for word, path in paths.items() if path}
 
 
