@@ -41,6 +41,10 @@ CORPORA = {
     "a.mrg": f"<S ID=1>\n{TREES}</S>\n",
     "a.pos": "19980101-01-001-001/m [中央/n 电视台/n]nt 今天/t 开放/v\nIt/PRP costs/VBZ 1/2/CD\n",
     "a.seg": "我 买 了 蓝莓 酸奶 。\n他们　明天　去　图书馆\n",
+    "a.conllx": "1\tJa\t_\tI\tI\ta|b\t0\tROOT\t0\tROOT\n2\tkom\t_\tV\tV\t_\t0\tROOT\t_\t_\n",
+    "a.conllup": "# global.columns = FORM ID HEAD X:Y\nGo\t1\t0\t*\nhome\t2\t1\ta|b\n",
+    "a.csv": 'Title\nid;Text\n1;"It ""rained"".\nWe left"\n2;=1\n',
+    "a.json": '[{"id": 1, "text": "It rained."},\n{"text": "We left", "tokens": [1]}]',
     "a.txt": "It rained.  We\tleft\n\n“Café” # 10\u00a0000 _\n",
 }
 LISTS = {
@@ -70,7 +74,8 @@ def fuzz_files(random, scratch, _):
         arguments = [str(file), "-o", str(scratch / "out"), "-f", output]
         arguments += ["--skip-invalid"] * (random.random() < 0.3)
         command = ["convert", *arguments]
-        if name == "a.txt" or random.random() < 0.03:  # These make a pipeline, which is slow.
+        # These make a pipeline, which is slow.
+        if name in ("a.txt", "a.csv", "a.json") or random.random() < 0.03:
             choices = ["parse", model, *arguments], ["evaluate", str(file), str(file)]
             command = random.choice(choices) if random.random() < 0.3 else None
         yield f"{command} on {data!r}"

@@ -67,8 +67,7 @@ def shards(parts: Iterable[Part]) -> Iterator[TextShard]:
     """The same input always gives the same shards."""
     items: list[Item] = []
     size, digest = 0, hashlib.sha256()
-    item: Item
-    for item in (item for part in parts for item in chain(part.sentences, part.passages)):
+    for item in (item for part in parts for item in chain[Item](part.sentences, part.passages)):
         forms = () if isinstance(item, Passage) else [word.form for word in item.words]
         items.append(item)
         size += len((" ".join(forms) or item.text).encode("utf-8", "replace"))

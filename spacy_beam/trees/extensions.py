@@ -10,7 +10,7 @@ from spacy.tokens import Span, Token
 from ..errors import InputError
 from .index import Constituent, Index, get_index
 from .loading import follow_loaded_trees
-from .n_best import ScoredTree, get_rivals
+from .n_best import ScoredTree, get_n_best
 from .spans import has_trees
 from .tree import Tree
 
@@ -74,7 +74,7 @@ def trees(span: Span) -> list[ScoredTree]:
         raise InputError(
             f"{span.text[:60]!r} is only a part of a sentence. Ask `span.sent` for its trees."
         )
-    return get_rivals(span.doc[node.start : node.end], best)
+    return get_n_best(span.doc[node.start : node.end], best)
 
 
 _Relatives = Callable[[Index, Constituent], list[Constituent]]

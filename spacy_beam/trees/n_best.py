@@ -21,25 +21,25 @@ class ScoredTree(NamedTuple):
     score: float
 
 
-class Rival(NamedTuple):
+class RankedTree(NamedTuple):
     score: float
     labels: list[str]
     starts: list[int]
     ends: list[int]
 
 
-def forget_rivals(doc: Doc) -> None:
+def forget_n_best(doc: Doc) -> None:
     for key in [key for key in doc.user_data if isinstance(key, tuple) and key[:2] == _KEY]:
         del doc.user_data[key]
 
 
-def set_rivals(sentence: Span, rivals: Sequence[Rival]) -> None:
+def set_n_best(sentence: Span, trees: Sequence[RankedTree]) -> None:
     """The span goes from the sentence's first word to its last."""
     lengths = [len(token) for token in sentence if not token.text.isspace()]
-    sentence.doc.user_data[_key(sentence)] = [lengths, list(map(list, rivals))]
+    sentence.doc.user_data[_key(sentence)] = [lengths, list(map(list, trees))]
 
 
-def get_rivals(sentence: Span, tree: Tree) -> list[ScoredTree]:
+def get_n_best(sentence: Span, tree: Tree) -> list[ScoredTree]:
     """Scores cannot be repaired as trees are, so the list is refused once the sentence changes."""
     if _key(sentence) not in sentence.doc.user_data:
         raise InputError(

@@ -7,9 +7,11 @@ import json
 import pytest
 import spacy
 from spacy.tokens import DocBin
-from treebank_samples import read, table
+from treebank_samples import FRENCH, read, table
 
 from spacy_beam.corpus import records
+from spacy_beam.corpus.docs import to_written_doc
+from spacy_beam.corpus.records.objects import to_line
 
 pytestmark = pytest.mark.usefixtures("loaded")
 
@@ -213,3 +215,23 @@ def test_lemmas_are_written_where_there_are_some(run, model):
     for command in ("parse", model), ("convert",):
         (found,) = json.loads(run(*command, "-f", "json", stdin=given).out)
         assert found["tokens"][0]["lemma"] == "goose"
+
+
+def test_json_gives_a_multiword_token_its_words():
+    doc = to_written_doc(spacy.blank("xx").vocab, read(FRENCH))
+    tokens = json.loads(to_line(records.Record(records.Passage(doc.text)), doc))["tokens"]
+    words = [[word["form"] for word in token.get("words", ())] for token in tokens]
+    assert words == [[], [], ["de", "le"], [], []]
+
+
+def test_annotate_reads_the_treebanks_that_parse_reads(run, model, save, tmp_path):
+    paths = (
+        save("a.mrg", "(S (NP (NN Rain)) (VP (VBD fell)))"),
+        save("b.conllx", "1\tJa\t_\tI\tI\t_\t0\tROOT"),
+    )
+    assert run("annotate", model, *paths, tmp_path / "out", "--workers=1").status == 0
+    annotated = read((tmp_path / "out" / "part-000000.conllu").read_text())
+    assert [each.words for each in annotated] == [
+        each.words for each in read(run("parse", model, *paths).out)
+    ]
+    assert [each.comment("file") for each in annotated] == ["a.mrg", "b.conllx"]

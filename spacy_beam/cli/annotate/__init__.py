@@ -8,7 +8,6 @@ from argparse import ArgumentParser, Namespace
 
 from ...corpus.formats import READABLE
 from ..options import add_input, whole_number
-from . import job
 from .shards import FORMATS
 
 _SOME_REJECTED = 3
@@ -36,5 +35,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(options: Namespace) -> None:
+    from . import job  # Its process pools would slow the start of every command.
+
     if job.run(options).rejects:
         sys.exit(_SOME_REJECTED)

@@ -29,7 +29,7 @@ _NOT_TEXT = re.compile(
     re.IGNORECASE | re.DOTALL,
 )
 _SAME_AS_NUMBER = re.compile(r"0|[1-9][0-9]{0,10}")
-_LONGEST_NUMBER = 400
+_LONGEST_NUMBER, _SAMPLED_CHARACTERS = 400, 100_000
 
 _Lines = Iterable[tuple[int, str]]
 
@@ -39,11 +39,11 @@ logger = logging.getLogger(__name__)
 def looks_like(source: Input, text_field: str) -> bool:
     """Whether a file of any name has a row of headings, and then rows of as many cells."""
     delimiter, line, header = _find_header(source, text_field)
-    rows = _rows([row for row in source.sample() if row[0] > line], delimiter)
+    rows = _rows([row for row in _sample(source) if row[0] > line], delimiter)
     sizes = [len(cells) for _, cells in rows if isinstance(cells, list)]
     if len(header) < 2 or not sizes or any(name.startswith(" ") for name in header):
         return False
-    if f"{delimiter} " in dict(source.sample())[line]:  # As prose has it.
+    if f"{delimiter} " in dict(_sample(source))[line]:  # As prose has it.
         return False
     if named(header, text_field):
         return 2 * sizes.count(len(header)) > len(sizes)
@@ -93,11 +93,15 @@ def _records(
         logger.warning(message, source.name, len(skipped), skipped[0])
 
 
+def _sample(source: Input) -> list[tuple[int, str]]:
+    return [(number, line[:_SAMPLED_CHARACTERS]) for number, line in source.sample()]
+
+
 def _find_header(source: Input, text_field: str) -> tuple[str, int, list[str]]:
     """The delimiter, and the line and cells of the headings. Title rows may stand above them."""
     choices = []
     for delimiter in _DELIMITERS if extension(source.name) != ".tsv" else "\t,;":
-        rows = [(n, c) for n, c in _rows(source.sample(), delimiter) if isinstance(c, list)]
+        rows = [(n, c) for n, c in _rows(_sample(source), delimiter) if isinstance(c, list)]
         sizes = Counter(len(cells) for _, cells in rows)
         for place, (line, cells) in enumerate(rows):
             # A lone `text` far down a file is a word, and no heading.

@@ -16,7 +16,7 @@ from ...tasks.constituency.parser import Parses
 from ...tasks.lexical.attributes import Words
 from ...tasks.lexical.labels import UNKNOWN, Label, tag_name
 from ...tasks.sequence.tagger import Tags
-from ...trees.n_best import Rival, forget_rivals, set_rivals
+from ...trees.n_best import RankedTree, forget_n_best, set_n_best
 from ...trees.spans import set_phrases
 from ...trees.tree import TOP
 from .batch import WHITESPACE_TAGS, Batch
@@ -52,24 +52,24 @@ class FoundTrees(NamedTuple):
     def _write_n_best(self, docs: list[Doc], batch: Batch, parses: Parses, tokens: Array) -> None:
         """tokens: (words,) the token of each, counted through the Docs."""
         for doc in docs:
-            forget_rivals(doc)
+            forget_n_best(doc)
         firsts, lasts = tokens[[parses.starts[:-1], parses.starts[1:] - 1]]
         doc_starts = np.cumsum([0, *map(len, docs)])
         owners = np.searchsorted(doc_starts, firsts, "right") - 1
         firsts, lasts = firsts - doc_starts[owners], lasts - doc_starts[owners]
         is_first = np.diff(tokens, prepend=-1) > 0
         for sentence, first in enumerate(parses.starts[:-1].tolist()):
-            rivals: dict[bytes, Rival] = {}
+            rivals: dict[bytes, RankedTree] = {}
             for score, phrases in parses.ranked(sentence):
                 names, rows = self._shown(phrases, batch, first)
                 if not (own := is_first[first : parses.starts[sentence + 1]]).all():
                     rows = rows[_keep_tokens_whole(rows, own.cumsum())]
                     rows[:, START:HEAD] = np.append(0, own.cumsum())[rows[:, START:HEAD]]
                 labels, starts, ends = rows[:, :HEAD].T.tolist()
-                rival = Rival(score, [names[label] for label in labels], starts, ends)
+                rival = RankedTree(score, [names[label] for label in labels], starts, ends)
                 rivals.setdefault(rows[:, :HEAD].tobytes(), rival)
             span = docs[owners[sentence]][firsts[sentence] : lasts[sentence] + 1]
-            set_rivals(span, list(rivals.values()))
+            set_n_best(span, list(rivals.values()))
 
     def _shown(self, phrases: Phrases, batch: Batch, first_word: int = 0) -> Phrases:
         """Without any TOP that is no root, as a treebank too small to show each move may leave."""
