@@ -5,6 +5,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from spacy_beam.engine.weights.storage import Record
 from spacy_beam.errors import InputError
 from spacy_beam.tasks.lexical import attributes as columns
 from spacy_beam.tasks.lexical.attributes import Lookup, Words, make_clusters, spell, token_matrix
@@ -148,3 +149,34 @@ def test_jackknifed_tags_come_from_taggers_that_have_not_seen_the_sentence():
 def test_a_tag_for_every_word_is_refused_with_the_count():
     with pytest.raises(InputError, match="5,000 different tags.*column"):
         train([[f"w{n}"] for n in range(5000)], [(f"T{n}", "X", "_") for n in range(5000)])
+
+
+def many_tags(stems, endings):
+    """A word for each stem and ending, whose tag joins theirs, as Korean's tags do."""
+    pairs = [(stem, ending) for stem in range(stems) for ending in range(endings)]
+    forms = [chr(0xAC00 + stem) + chr(0xB000 + ending) for stem, ending in pairs]
+    return forms, [(f"S{stem}+E{ending}", "NOUN", "_") for stem, ending in pairs]
+
+
+def test_compound_tags_are_learned_by_their_parts_and_parsers_read_the_last():
+    forms, labels = many_tags(stems=30, endings=10)
+    words, tags = make_words([[form] for form in forms]), make_tags(labels)
+    tagger = train([[form] for form in forms], labels)
+    assert tagger.compound and len(tagger.coarse.labels) == 10 and tagger.labels.columns < 100
+    loaded = Tagger.load(Record(tagger.save(), "memory"))
+    found = loaded.predict(words, untagged(len(forms)), Tagger.SETTINGS)
+    assert [loaded.labels.items[number] for number in found] == labels
+    assert len(set(loaded.grammar(loaded.labels.number(tags.distinct))[:, 0])) == 10
+
+
+def test_of_too_many_tags_the_rarest_are_left_out_with_a_warning():
+    forms, labels = many_tags(stems=420, endings=10)
+    words, tags = make_words([forms + forms[:3000]]), make_tags(labels + labels[:3000])
+    with pytest.warns(UserWarning, match="4,200 different tags.* 4,000 most frequent"):
+        tagger = Tagger.untrained("default", Lookup.of(), words, tags)
+    assert set(labels[:3000]) < set(tagger.labels.items)
+    rare = next(label for label in labels if label not in tagger.labels.numbers)
+    word, given = make_words([["x"]]), make_tags([rare])
+    tagger.learn(word, given, Tagger.SETTINGS, np.random.default_rng(0))
+    (found,) = tagger.predict(word, given, Tagger.SETTINGS)
+    assert tagger.labels.items[found][0].endswith(rare[0][-3:])

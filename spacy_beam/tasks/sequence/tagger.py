@@ -7,6 +7,9 @@ result on both sides, and has nothing to do for most words.
 from __future__ import annotations
 
 import functools
+import re
+import warnings
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple
@@ -30,17 +33,32 @@ from ..lexical.attributes import (
     hide_words,
     token_matrix,
 )
-from ..lexical.labels import EVERY, FIELDS, UNKNOWN, Label, Labels, is_usual, occurrences, unknown
+from ..lexical.labels import (
+    EVERY,
+    FIELDS,
+    MAX_COLUMNS,
+    UNKNOWN,
+    Label,
+    Labels,
+    is_usual,
+    occurrences,
+    unknown,
+)
 from .labelling import Items, Labeller, word_items
 from .tagger_templates import MORPHOLOGY_NOTATION, NOTATION
 
 FREQUENT = 100  # A word seen this often takes only the tags that it was seen with,
 USUAL = 0.005  # and in this share of the times. Most of the rest are slips of the annotators.
 NEWLY_USUAL = 0.05  # The same for one batch of training, which is too small to tell so well.
+MAX_LABELS = 4000  # Of more labels than this, the rarest are not learned,
+MOST_LEFT_OUT = 0.03  # unless they have more than this share of the words: then all is refused.
 FAMILIAR = 8  # A word seen this often has an ambiguity class, and a candidate set of morphology.
 MAX_PLAIN_TAGS = 200  # Larger tag sets spell out morphology, and are left to the second pass.
+MAX_ENDINGS = 300  # The most first-pass labels that compound tags may have.
+_FEW_ANALYSES = 50  # With so few, there is no morphology, and a parser must read the tags.
 _RARE = HIDDEN  # The dictionary's key for all other words.
 _SYNTACTIC = ("Case=", "VerbForm=")
+_SEPARATOR = re.compile(r"[+|:;,._ ]")
 _AGREEING = ("Case=", "Gender=", "Number=", "Person=")
 
 
@@ -65,7 +83,12 @@ def untagged(count: int) -> Tags:
 
 
 class Tagger:
-    """Tags words, keeping to whatever is already known of their labels."""
+    """Tags words, keeping to whatever is already known of their labels.
+
+    If it is `plain`, the first pass chooses the tag with the part of speech. If not, the second
+    does, by the tag's parts. Tags are `compound` if those parts, as in Korean's NNG+JKS, say much
+    that the morphology does not; the first pass then chooses the last part.
+    """
 
     KIND = "tagger"
     SETTINGS = Settings(
@@ -73,12 +96,19 @@ class Tagger:
     )
 
     def __init__(
-        self, coarse: Labeller, fine: Labeller, plain: bool, ambiguity: Lookup, clusters: Lookup
+        self,
+        coarse: Labeller,
+        fine: Labeller,
+        plain: bool,
+        compound: bool,
+        ambiguity: Lookup,
+        clusters: Lookup,
     ) -> None:
         self.coarse = coarse
         self.fine = fine
         self.labels = fine.labels
-        self.plain = plain  # Whether the first pass chooses the tag, or only the part of speech.
+        self.plain = plain
+        self.compound = compound
         self.ambiguity = ambiguity
         self.clusters = clusters
         self._grammar = np.zeros((0, 4), np.int32)
@@ -87,16 +117,24 @@ class Tagger:
     def untrained(
         cls, templates: str | Sequence[str], clusters: Lookup, words: Words, tags: Tags
     ) -> Tagger:
-        present = _complete(tags.present())
-        kinds, analyses = len({label[0] for label in present}), len({lb[1:] for lb in present})
+        present = _complete([*set(tags.present())])
+        plain, compound = _choose_passes(present)
+        second = "compound" if compound else "default"
         tagger = cls(
             Labeller(Labels("tags"), LinearModel(NOTATION, templates)),
-            Labeller(Labels("tags"), LinearModel(MORPHOLOGY_NOTATION, "default")),
-            plain=kinds <= MAX_PLAIN_TAGS or kinds > 2 * analyses,
+            Labeller(Labels("tags"), LinearModel(MORPHOLOGY_NOTATION, second)),
+            plain,
+            compound,
             ambiguity=Lookup.of(),
             clusters=clusters,
         )
         coarse, fine = tagger._add_labels(tags)
+        if len(present) > MAX_LABELS:
+            warnings.warn(
+                f"The training data has {len(present):,} different tags, with their parts of "
+                f"speech and morphology. Only the {MAX_LABELS:,} most frequent will be predicted.",
+                stacklevel=1,
+            )
         forms, known = words.types[words.ids, WORD], coarse != UNKNOWN
         tagger.ambiguity = _ambiguity_classes(forms[known], tags.select(known))
         tagger._fill_candidates(forms[known], coarse[known], fine[known], is_new=True)
@@ -143,6 +181,7 @@ class Tagger:
             "coarse": self.coarse.save(),
             "fine": self.fine.save(),
             "plain": self.plain,
+            "compound": self.compound,
             "ambiguity": self.ambiguity.save(),
             "clusters": self.clusters.save(),
         }
@@ -153,20 +192,38 @@ class Tagger:
             Labeller.load("tags", NOTATION, record.record("coarse")),
             Labeller.load("tags", MORPHOLOGY_NOTATION, record.record("fine")),
             record.get("plain", bool),
+            record.has("compound") and record.get("compound", bool),
             Lookup.load(record.record("ambiguity")),
             Lookup.load(record.record("clusters")),
         )
 
     def _add_labels(self, tags: Tags) -> tuple[Array, Array]:
         """Each word's label for the first pass, and for the second; UNKNOWN if it lacks a field."""
-        complete = _complete(tags.present(), self.labels.items)
-        self.labels.add(complete, _fine_sublabels)
+        complete = self._within_limit(_complete(tags.present(), self.labels.items), tags)
+        self.labels.add(complete, self._fine_sublabels)
         self.coarse.labels.add(map(self._coarse, complete), _coarse_sublabels)
         coarse = self.coarse.labels.number(map(self._coarse, tags.distinct))
         return coarse[tags.ids], self.labels.number(tags.distinct)[tags.ids]
 
+    def _within_limit(self, labels: list[Label], tags: Tags) -> list[Label]:
+        """The most frequent new labels that there is room for; or all, for `Labels` to refuse."""
+        new = [*set(labels) - self.labels.numbers.keys()]
+        room = max(MAX_LABELS - len(self.labels), 0)
+        if len(new) <= room:
+            return labels
+        counts = Counter(map(tags.distinct.__getitem__, tags.ids.tolist()))
+        new.sort(key=lambda label: (-counts[label], label))
+        left_out = sum(counts[label] for label in new[room:])
+        is_hopeless = len(new) > MAX_COLUMNS and left_out > MOST_LEFT_OUT * len(tags.ids)
+        return new if is_hopeless else new[:room]
+
+    def _fine_sublabels(self, label: Label) -> list[str]:
+        tag, _, morph = label
+        return morph.split("|") + ([] if self.plain else _tag_sublabels(tag, self.compound))
+
     def _coarse(self, label: Label) -> Label:
-        return label[0] * self.plain, label[1], ""
+        tag, pos, _ = label
+        return _last_part(tag) if self.compound else tag * self.plain, pos, ""
 
     def _fill_candidates(self, forms: Array, coarse: Array, fine: Array, is_new: bool) -> None:
         """The first corpus fixes which words have candidate sets. Later data only adds to them."""
@@ -185,6 +242,8 @@ class Tagger:
 
     def _first_pass(self, words: Words, tokens: Array, given: Tags) -> Items:
         labels = self.coarse.labels
+        if self.compound and given.distinct is not _NOTHING:
+            given = Tags([*map(self._coarse, given.distinct)], given.ids)
         items = word_items(tokens, words.starts, _known(labels, given))
         _prepare_first(items, self.ambiguity, labels.dictionary)
         return items
@@ -199,7 +258,8 @@ class Tagger:
         features = morph.split("|")
         syntactic = [feature for feature in features if feature.startswith(_SYNTACTIC)]
         agreeing = [feature for feature in features if feature.startswith(_AGREEING)]
-        return " ".join([tag * self.plain, pos, *syntactic]), pos or tag, morph, " ".join(agreeing)
+        name = " ".join([self._coarse(label)[0], pos, *syntactic])
+        return name, pos or tag, f"{tag} {morph}" if self.compound else morph, " ".join(agreeing)
 
 
 @entry
@@ -244,6 +304,20 @@ def _complete(labels: Sequence[Label], others: Sequence[Label] = ()) -> list[Lab
     return [label for label in labels if label not in partial]
 
 
+def _choose_passes(labels: Sequence[Label]) -> tuple[bool, bool]:
+    """Whether a tagger for these labels is plain, and whether their tags are compound."""
+    tags, analyses = len({label[0] for label in labels}), len({label[1:] for label in labels})
+    if tags <= MAX_PLAIN_TAGS:
+        return True, False
+    endings = len({(_last_part(tag), pos) for tag, pos, _ in labels})
+    compound = tags > 2 * analyses and endings <= MAX_ENDINGS
+    return not compound and analyses <= _FEW_ANALYSES, compound
+
+
+def _last_part(tag: str) -> str:
+    return _SEPARATOR.split(tag)[-1]
+
+
 @functools.lru_cache(16)
 def _for_morphology(settings: Settings) -> Settings:
     return replace(settings, beam_width=1, update_rule="full", margin=10)
@@ -256,8 +330,13 @@ def _coarse_sublabels(label: Label) -> Iterator[str]:
         yield f"tag {tag}"
 
 
-def _fine_sublabels(label: Label) -> list[str]:
-    return label[2].split("|")
+def _tag_sublabels(tag: str, is_compound: bool) -> list[str]:
+    """The parts of a tag such as VV+EP+EF, or else its letters by their places, as in Ncmsn."""
+    parts = _SEPARATOR.split(tag)
+    if len(parts) == 1 and not is_compound:
+        return [f"{place} {letter}" for place, letter in enumerate(tag) if letter != "-"]
+    ends = [f"first {parts[0]}", f"last {parts[-1]}", f"parts {len(parts)}"]
+    return ends + [f"part {part}" for part in sorted(set(parts))]
 
 
 def _ambiguity_classes(forms: Array, tags: Tags) -> Lookup:

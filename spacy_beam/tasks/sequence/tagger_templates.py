@@ -36,10 +36,12 @@ MORPHOLOGY = [
     *("T-1 T0", "T0 T+1", "T-2 T-1 T0", "T0 T+1 T+2", "w-1 P0", "w+1 P0", "w-2 P0"),
     *("suf2+1 P+1 P0", "suf2+2 P+2 P0", "m-1 P0", "m-2 P0", "m-1 suf2 P0"),
 ]
+# A compound tag describes the stem as well as the ending.
+STEMS = ["w0", "pre1 P0", "pre2 P0", "pre2", "pre1 suf1", "suf1", "shape0 P0", "t-1 P0"]
 
 MORPHOLOGY_NOTATION = make_notation(
     window_atoms({**SPELLING, "T": TAG, "P": POS}, reach=2),
     fields="tpm",
-    sets={"default": MORPHOLOGY},
+    sets={"default": MORPHOLOGY, "compound": MORPHOLOGY + STEMS},
     guide="An atom is an attribute and an offset from the word, such as w0 or T+1.",
 )
