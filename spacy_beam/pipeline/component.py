@@ -55,6 +55,7 @@ class BeamPipe(StoredPipe):
     WRITES: ClassVar[frozenset[int]]  # The columns of a batch that those layers have.
     READS: ClassVar[frozenset[int]]  # Those that its providers may fill in.
     joins_runs = True  # False if it reads more of a Doc than a batch has, or replaces the Doc.
+    learns_from_silver = True
     _schedule: "SilverSchedule | None" = None
 
     def __init_subclass__(cls) -> None:
@@ -208,7 +209,7 @@ class BeamPipe(StoredPipe):
         from ..training.schedule import SilverSchedule, mixture_of
 
         mixture = mixture_of(references)
-        if mixture is None or self.name in mixture.gold_only:
+        if mixture is None or not self.learns_from_silver or self.name in mixture.gold_only:
             return None
         if self._schedule is None or self._schedule.mixture != mixture:
             self._schedule = SilverSchedule(mixture)

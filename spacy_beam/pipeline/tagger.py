@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
-from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 from spacy.pipeline.morphologizer import morphologizer_score
@@ -113,11 +112,13 @@ class TagReader(BeamPipe):
             return self.tagger.task.predict(words, given, self.tagger.settings)
         return self._jackknifed.get(self.tagger.task, self.tagger.settings, words, gold.silver)
 
-    @cached_property
+    @property
     def _jackknifed(self) -> JackknifedTags:
         from ..training.jackknife import JackknifedTags
 
-        return JackknifedTags(self._read_silver)
+        weights = self.tagger.model  # All readers of one tagger share its jackknifed tags.
+        weights.jackknifed = weights.jackknifed or JackknifedTags(self._read_silver)
+        return weights.jackknifed
 
     def _read_silver(self, paragraphs: Sequence[Any]) -> tuple[Words, Tags]:
         batch = Batch(paragraphs)

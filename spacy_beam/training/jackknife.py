@@ -75,7 +75,11 @@ class JackknifedTags:
     def begin(
         self, tagger: Tagger, settings: Settings, words: Words, tags: Tags, silver: Silver | None
     ) -> None:
-        """Jackknife the corpus that training begins with."""
+        """Jackknife the corpus that training begins with, unless that has been done."""
+        if (silver is None or silver is self._silver) and np.isin(
+            _digests(words), self._digests
+        ).all():
+            return
         paragraphs = silver.paragraphs if silver else ()
         self._keep(jackknife(tagger, settings, (words, tags), paragraphs, self._read), silver)
 

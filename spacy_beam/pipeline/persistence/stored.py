@@ -39,6 +39,7 @@ class Weights:
         self.borrowed = borrowed  # Whether that is in the pipeline, and is trained there.
         self.providers: dict[Layer, Any] = {}  # Of that layer and those below it, lowest first.
         self.search: dict[str, Any] = {}  # The beam_width and gap that they were saved with.
+        self.jackknifed: Any = None  # A tagger's JackknifedTags, in training.
         self.random = np.random.default_rng(0)  # spaCy's seed acts by the order of the examples.
 
     def finish_update(self, optimizer: object) -> None:
