@@ -17,7 +17,7 @@ from .hashing import LOTS
 from .jit.compiler import Array
 from .learning.perceptron import DONE, MISTAKES, RULES, UNIT, learn
 from .learning.updates import make_room, make_update
-from .search import NO_GAP, NO_SCORE, Beam, Sentences, decode, make_beam
+from .search import NO_GAP, NO_SCORE, Beam, Sentences, decode, make_beam, unpacked
 from .settings import Settings, check_search
 from .templates import Notation
 from .weights.averaged import AveragedWeights, average, count_bytes, make_averaged, thin
@@ -59,7 +59,7 @@ class LinearModel:
         self._averaged: AveragedWeights | None = None
         self._frozen: FrozenWeights | None = None
         self._max_weights = 0
-        self._spare: list[tuple[object, tuple[Any, ...], Beam]] = []
+        self._spare: list[tuple[object, tuple[Any, ...]]] = []
 
     @cached_property
     def plan(self) -> Plan:
@@ -92,7 +92,7 @@ class LinearModel:
         steps = problem.sentences.steps
         count, total = len(steps) - 1, steps.item(-1)
         found = Analyses(np.empty((n_best, total), np.int32), np.empty((n_best, count), np.int64))
-        weights = self._averaged if latest and self._averaged else self.table
+        weights = self._averaged if latest and self._averaged else self.frozen.table
         width = max(settings.beam_width, n_best)
         gap = int(settings.gap * UNIT) if settings.gap and n_best == 1 else NO_GAP
         if total <= _FEW_STEPS and width <= _NARROW:
@@ -109,23 +109,21 @@ class LinearModel:
         """A workspace takes longer to make than a short sentence to search, so one is kept."""
         shape = width, gap, problem[3:]
         try:
-            kept, workspace, beam = self._spare.pop()
+            kept, parts = self._spare.pop()
         except IndexError:  # This is the first call, or another thread has it.
             kept = None
         if kept != shape:
-            workspace = self._scorer(problem, None, width)[3:]
             beam = make_beam(_FEW_STEPS, problem.slots, problem.options, width, True, gap=gap)
-        scorer, sentences = (
-            Scorer(self.plan, weights, problem.tokens, *workspace),
-            problem.sentences,
-        )
-        decode(problem.task, scorer, beam, sentences, 0, len(sentences.steps) - 1, *found)
-        self._spare.append((shape, workspace, beam))
+            parts = unpacked(self._scorer(problem, None, width), beam)
+        task, tokens, (words, steps) = problem[:3]
+        decode(task, weights, tokens, parts, words, steps, 0, len(steps) - 1, *found)
+        self._spare.append((shape, parts))
 
     def _decode_many(
         self, problem: Problem, weights: Any, width: int, gap: int, found: Analyses, threads: int
     ) -> None:
-        steps = problem.sentences.steps
+        task, tokens, sentences = problem[:3]
+        steps = sentences.steps
         threads = min(threads, len(steps) // 8)
         # Each thread takes the next share when it is free, so that none is left waiting.
         marks = np.linspace(0, steps[-1], max(_SHARES * threads, steps[-1] // _STEPS_PER_CALL, 2))
@@ -133,10 +131,10 @@ class LinearModel:
         shares = iter(list(pairwise(cuts)))
 
         def work() -> None:
-            scorer = self._scorer(problem, weights, width)
             beam = _beam(problem, width, guided=True, gap=gap)
+            parts = unpacked(self._scorer(problem, None, width), beam)
             for first, end in shares:
-                decode(problem.task, scorer, beam, problem.sentences, first, end, *found)
+                decode(task, weights, tokens, parts, *sentences, first, end, *found)
 
         if threads < 2:
             work()

@@ -14,7 +14,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .features import Scorer, drop_requests, enter
+from .codegen import Plan
+from .features import Scorer, Workspace, drop_requests, enter
 from .jit.compiler import Array, entry, hook, kernel, routine
 
 NO_MOVE = -1
@@ -169,18 +170,30 @@ def search(task: Any, scorer: Scorer, beam: Beam, sentence: int, steps: int) -> 
                     )
 
 
+def unpacked(scorer: Scorer, beam: Beam) -> tuple[Any, ...]:
+    """All but the weights and the words, in plain tuples: numba reads those four times as fast."""
+    return tuple(scorer.plan), tuple(scorer.space), scorer[4:], tuple(beam)
+
+
 @entry
 def decode(
     task: Any,
-    scorer: Scorer,
-    beam: Beam,
-    sentences: Sentences,
+    weights: Any,
+    tokens: Array,
+    parts: tuple[Any, ...],
+    first_words: Array,
+    first_steps: Array,
     first: int,
     end: int,
     moves: Array,
     scores: Array,
 ) -> None:
-    """Search a range of sentences. Row k of `moves` and `scores` gets the k-th best analyses."""
+    """Search a range of sentences. Row k of `moves` and `scores` gets the k-th best analyses.
+
+    `parts` is from `unpacked`, and the next two are the fields of a `Sentences`.
+    """
+    scorer = Scorer(*((Plan(*parts[0]), weights, tokens, Workspace(*parts[1])) + parts[2]))
+    beam, sentences = Beam(*parts[3]), Sentences(first_words, first_steps)
     for sentence in range(first, end):
         start = sentences.steps[sentence]
         steps = sentences.steps[sentence + 1] - start

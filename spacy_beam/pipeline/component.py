@@ -122,10 +122,10 @@ class BeamPipe(StoredPipe):
     # Predicting.
 
     def __call__(self, doc: Doc) -> Doc:
-        return Run([self])(doc)
+        return Run(self)(doc)
 
     def pipe(self, stream: Iterable[Doc], *, batch_size: int = 128) -> Iterator[Doc]:
-        return Run([self]).pipe(stream, batch_size=batch_size)
+        return Run(self).pipe(stream, batch_size=batch_size)
 
     def predict(self, docs: Iterable[Doc]) -> Batch:
         batch = Batch(docs)

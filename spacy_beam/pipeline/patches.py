@@ -12,13 +12,14 @@ import functools
 from collections.abc import Callable, Container, Iterable, Iterator
 from typing import Any, ClassVar
 
+from spacy.errors import Errors
 from spacy.language import Language
 from spacy.tokens import Doc
 from spacy.util import minibatch
 
 from ..tokenizers.lexemes import hasten_lexemes
 from .docs.layers import WORDS
-from .runs import join_runs
+from .runs import Run, join_runs
 
 
 def adapt(nlp: Language, pipe: Any) -> None:
@@ -35,8 +36,13 @@ class InRuns(Language):
     """Leaves all the work to spaCy, on a shallow copy that has runs in place of our components."""
 
     PLAIN: ClassVar[type[Language]]
+    _known: tuple[Any, ...] = (None, None, None)  # Components, disabled names, and their one run.
 
     def __call__(self, text: Any, *, disable: Any = (), component_cfg: Any = None) -> Doc:
+        if not (disable or component_cfg) and (run := self._only_run()):
+            if (doc := run(self._ensure_doc(text))) is None:  # An error handler let a fault pass.
+                raise ValueError(Errors.E005.format(name=run.pipes[0].name, returned_type=None))
+            return doc
         return self._joined(disable, component_cfg)(text, component_cfg=component_cfg)
 
     def pipe(  # type: ignore[override]
@@ -51,6 +57,16 @@ class InRuns(Language):
 
     def __reduce_ex__(self, protocol: Any) -> Any:
         return _empty, (self.PLAIN,), vars(self)
+
+    def _only_run(self) -> Run | None:
+        """The run, if it is the whole pipeline. For a short text, spaCy's loop is worth saving."""
+        components, disabled, run = self._known
+        if components != self._components or disabled != self._disabled:
+            runs = [run for _, run in join_runs(self.pipeline)]
+            is_one = len(runs) == 1 and isinstance(runs[0], Run)
+            run = runs[0] if is_one and self.PLAIN.__call__ is Language.__call__ else None
+            self._known = self._components.copy(), self._disabled.copy(), run
+        return run
 
     def _joined(self, disable: Container[str], component_cfg: Any) -> Language:
         nlp = object.__new__(self.PLAIN)

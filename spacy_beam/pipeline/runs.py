@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import sys
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import contextmanager
 from typing import Any
@@ -22,8 +22,13 @@ class Run:
     It leaves on a Doc what its components would leave if they were called one after the other.
     """
 
-    def __init__(self, pipes: Sequence[Any]) -> None:
-        self.pipes = pipes
+    def __init__(self, first: Any) -> None:
+        self.pipes = [first]
+        self.columns: frozenset[int] = first.WRITES  # Of a batch, that the run writes.
+
+    def add(self, pipe: Any) -> None:
+        self.pipes.append(pipe)
+        self.columns |= pipe.WRITES
 
     def __call__(self, doc: Doc) -> Doc:
         try:
@@ -53,7 +58,7 @@ class Run:
             if segmenter := pipe.segmenter:
                 docs = segmenter.find_words(docs)
                 break
-        return docs, Batch(docs) if self.pipes[-1].WRITES or self.pipes[1:] else None
+        return docs, Batch(docs) if self.columns else None
 
     def _analyse(self, docs: list[Doc], batch: Batch | None) -> tuple[list[Doc], Batch | None]:
         if batch and len(batch.table):
@@ -63,7 +68,7 @@ class Run:
 
     def _write(self, docs: list[Doc], batch: Batch | None) -> list[Doc]:
         if batch:
-            batch.write(docs, [column for pipe in self.pipes for column in pipe.WRITES])
+            batch.write(docs, self.columns)
             for pipe in self.pipes:
                 pipe.write_extras(docs, batch)
         return docs
@@ -130,18 +135,16 @@ def join_runs(pipeline: Iterable[tuple[str, Any]], apart: Iterable[str] = ()) ->
     A run has the name of its first component. Those named in `apart` join none.
     """
     joined: list[tuple[str, Any]] = []
-    run: list[Any] = []
-    written: set[int] = set()
+    run = None  # The last, while another component may still join it.
     for name, pipe in pipeline:
         if not hasattr(pipe, "joins_runs") or name in apart:
             joined.append((name, pipe))
-            run = []
+            run = None
             continue
-        if not (run and pipe.joins_runs):
-            run, written = [], set()
-            joined.append((name, Run(run)))
-        run.append(pipe)
-        written.update(pipe.WRITES)
-        if not written.issuperset(pipe.READS):  # Its providers' drafts are for it alone.
-            run = []
+        if run and pipe.joins_runs:
+            run.add(pipe)
+        else:
+            joined.append((name, run := Run(pipe)))
+        if not run.columns >= pipe.READS:  # What its providers filled in was for it alone.
+            run = None
     return joined

@@ -202,7 +202,7 @@ def test_an_arc_is_offered_the_usual_relations_of_its_kind_and_any_that_is_fixed
     ]
     assert [labels.items[label][0] for label in offered] == ["det"]
 
-    items, _ = relations.arcs(parser._tokens(words, grammar), words.starts, gold.heads)
+    items = parser._arcs(parser._tokens(words, grammar), words.starts, gold.heads)
     items.known[1, 0] = labels.values[0]["slip"]
     chosen = parser.labeller.predict(items, relations.SETTINGS)
     assert [labels.items[label][0] for label in chosen[:3]] == ["det", "slip", "det"]

@@ -7,6 +7,7 @@ below on top. So a move copies one row, however deep the stack is.
 
 from __future__ import annotations
 
+import functools
 from typing import NamedTuple
 
 import numpy as np
@@ -21,6 +22,7 @@ from ...engine.templates import NO_WORD
 from ..lexical.labels import UNKNOWN, unknown
 
 SHIFT, LEFT, RIGHT, REDUCE, MOVES = range(5)
+_SHORT = 128  # Words.
 
 # The top of the stack: its word, head and head's head; its outermost two children on each side,
 # their numbers, and its phrase's first word; the word below; and the state that had that on top.
@@ -41,11 +43,24 @@ class ArcEager(NamedTuple):
 
 def pose(tokens: Array, starts: Array, heads: Array | None = None) -> Problem:
     """The problem of parsing these sentences, whose projective trees may be known."""
-    heads = unknown(len(tokens)) if heads is None else heads
+    if heads is None and len(starts) == 2 and len(tokens) <= _SHORT:
+        task, sentences = _lone_sentence(len(tokens))
+    else:
+        task, sentences = _task(starts, unknown(len(tokens)) if heads is None else heads)
+    return Problem(task, tokens, sentences, SLOTS, MOVES, MOVES)
+
+
+def _task(starts: Array, heads: Array) -> tuple[ArcEager, Sentences]:
     task = ArcEager(starts, heads, np.empty_like(heads), np.empty_like(heads))
     sentences = Sentences(starts, np.empty_like(starts))
     _prepare(task, sentences.steps)
-    return Problem(task, tokens, sentences, SLOTS, MOVES, MOVES)
+    return task, sentences
+
+
+@functools.cache
+def _lone_sentence(words: int) -> tuple[ArcEager, Sentences]:
+    """One short sentence a call is common, and a search only reads its task."""
+    return _task(np.array([0, words]), unknown(words))
 
 
 @entry
@@ -180,7 +195,8 @@ def read_heads(moves: Array, words: int) -> Array:
 def _replay(moves: Array, stack: Array, heads: Array) -> None:
     # Roots stay at the bottom of the stack, where later sentences never reach them.
     depth = front = 0
-    for move in moves:
+    for labelled in moves:
+        move = labelled % MOVES
         if move == LEFT:
             heads[stack[depth - 1]] = front
         if move == LEFT or move == REDUCE:  # noqa: SIM109

@@ -78,7 +78,7 @@ class Algorithm:
         return labelled.pose(problem, relations) if needs.labelled_moves else problem
 
     def read_heads(self, problem: Problem, moves: Array) -> Array:
-        return arc_eager.read_heads(moves % arc_eager.MOVES, len(problem.tokens))
+        return arc_eager.read_heads(moves, len(problem.tokens))
 
     def search(
         self,

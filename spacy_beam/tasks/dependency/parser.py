@@ -170,7 +170,8 @@ class DependencyParser:
             whole = self.algorithm.complete(
                 self.model, tokens, words.starts, heads, settings, choice
             )
-        items, children = self._arcs(tokens, words.starts, whole)
+        items = self._arcs(tokens, words.starts, whole)
+        children = relations.children(items)
         known = fields[labels[children]]
         known[((labels == UNKNOWN) | (whole != heads))[children]] = UNKNOWN
         self.labeller.learn(items._replace(known=known), relations.settings_for(settings), random)
@@ -225,8 +226,8 @@ class DependencyParser:
         tokens[:, TAG:] = grammar
         return tokens
 
-    def _arcs(self, tokens: Array, starts: Array, heads: Array) -> tuple[Items, Array]:
-        return relations.arcs(tokens, starts, heads)
+    def _arcs(self, tokens: Array, starts: Array, heads: Array) -> Items:
+        return relations.arcs(tokens, starts, heads, self.labeller.labels.dictionary)
 
     def _evidence(
         self,
@@ -270,20 +271,20 @@ class DependencyParser:
         constraints: Constraints | None = None,
     ) -> Trees:
         labels, names = self.labeller.labels, self.names
-        items, children = self._arcs(tokens, starts, heads)
+        items = self._arcs(tokens, starts, heads)
         if constraints and constraints.relations:
             fixed = np.full(len(heads), UNKNOWN, np.int32)
             for child, relation in constraints.relations.items():
                 fixed[child] = labels.values[0][relation]
-            items.known[:, 0] = fixed[children]
+            items.known[:, 0] = fixed[relations.children(items)]
         chosen = self.labeller.predict(items, relations.settings_for(settings))
-        numbers = np.empty_like(heads)
-        numbers.fill(len(names) - 1)
-        fields = labels.fields.take(chosen, axis=0)
-        numbers[children] = fields[:, 0]
-        lifted = (fields[:, 1] != labels.values[1].get("", -1)).nonzero()[0]
-        if not len(lifted):
+        numbers, in_place = np.empty(len(heads), np.int32), labels.values[1].get("", UNKNOWN)
+        root = len(names) - 1
+        if not relations.read_relations(
+            items.links, chosen, labels.fields, root, in_place, numbers
+        ):
             return Trees(heads, names, numbers)
+        children, lifted = relations.children(items), labels.fields[chosen, 1] != in_place
         wanted: dict[int, dict[int, str]] = {}
         for child, label in zip(children[lifted].tolist(), chosen[lifted].tolist(), strict=True):
             sentence = int(np.searchsorted(starts, child, "right")) - 1

@@ -17,7 +17,7 @@ from ...engine.search import Sentences
 from ...engine.settings import Settings
 from ...engine.templates import NO_WORD, Atom, Template
 from ..lexical.attributes import GRAMMAR, SPELLING, TAG, Lookup, find, word_atoms
-from ..lexical.labels import EVERY, FIELDS, UNKNOWN, Label, is_usual, occurrences, unknown
+from ..lexical.labels import EVERY, FIELDS, UNKNOWN, Label, is_usual, occurrences
 from ..sequence.labelling import FOLLOWS, LINKS, OWN_WORD, Items, Labeller, make_notation
 from .arc_eager import band
 
@@ -101,51 +101,65 @@ def settings_for(parser: Settings) -> Settings:
 class ArcLabeller(Labeller):
     """Offers an arc only the relations that are usual for its direction and its child's tag."""
 
-    def predict(self, items: Items, settings: Settings) -> Array:
-        _choose_candidates(items, self.labels.dictionary, np.empty_like(items.candidate_set))
-        return super().predict(items, settings)
-
     def learn(self, items: Items, settings: Settings, random: np.random.Generator) -> int:
-        kinds = np.empty_like(items.candidate_set)
-        _choose_candidates(items, self.labels.dictionary, kinds)
+        kinds = items.tokens[items.links[:, CHILD - LINKS], TAG] + items.links[:, SIDE - LINKS]
         labels = self.labels.having(items.known)
         has_own = (items.candidate_set != EVERY) | (occurrences(kinds) >= _FREQUENT)
         offered = has_own & (labels != UNKNOWN) & is_usual(kinds, labels, _USUAL)
         self.labels.allow(kinds[offered], labels[offered])
-        _choose_candidates(items, self.labels.dictionary, kinds)
+        items.candidate_set[:] = self.labels.dictionary.get(kinds, EVERY)
         return super().learn(items, settings, random)
 
 
-@entry
-def _choose_candidates(items: Items, candidates: Lookup, kinds: Array) -> None:
-    for item in range(len(kinds)):
-        link = items.links[item]
-        kinds[item] = items.tokens[link[CHILD - LINKS], TAG] + link[SIDE - LINKS]
-        items.candidate_set[item] = find(candidates, kinds[item], EVERY)
-
-
-def arcs(tokens: Array, starts: Array, heads: Array) -> tuple[Items, Array]:
-    """The arcs as items to label, and the child of each."""
+def arcs(tokens: Array, starts: Array, heads: Array, candidates: Lookup) -> Items:
+    """The arcs as items to label, with their candidate sets by the labels' dictionary."""
     count = len(heads) - (len(starts) - 1)
-    links, candidate_set = np.empty((count, END - LINKS), np.int32), np.zeros(count, np.int32)
-    items = Items(
-        tokens,
-        Sentences(starts, np.empty_like(starts)),
-        links,
-        candidate_set,
-        unknown(count, FIELDS),
-    )
-    _link(items, heads, np.empty((len(heads), 5), np.int32))
-    return items, links[:, CHILD - LINKS]
+    links, known = np.empty((count, END - LINKS), np.int32), np.empty((count, FIELDS), np.int32)
+    sentences = Sentences(starts, np.empty(len(starts), np.int64))
+    items = Items(tokens, sentences, links, np.empty(count, np.int32), known)
+    _link(heads, tokens, *sentences, *items[2:], candidates, np.empty((len(heads), 5), np.int32))
+    return items
+
+
+def children(items: Items) -> Array:
+    """(arcs,) each one's child."""
+    return items.links[:, CHILD - LINKS]
+
+
+@entry
+def read_relations(
+    links: Array, chosen: Array, fields: Array, root: int, in_place: int, numbers: Array
+) -> bool:
+    """Give (words,) `numbers` each word's relation, from the labels chosen for the arcs.
+
+    Returns whether any arc was lifted: whether its label's second field is other than `in_place`.
+    """
+    for word in range(len(numbers)):
+        numbers[word] = root
+    any_lifted = False
+    for item, label in enumerate(chosen):
+        numbers[links[item, CHILD - LINKS]] = fields[label, 0]
+        any_lifted |= fields[label, 1] != in_place
+    return any_lifted
 
 
 _FIRST, _LAST, _INNER, _EARLIER, _LATER = range(5)
 
 
 @entry
-def _link(items: Items, heads: Array, family: Array) -> None:
-    for sentence, start in enumerate(items.sentences.words):
-        items.sentences.steps[sentence] = start - sentence
+def _link(
+    heads: Array,
+    tokens: Array,
+    starts: Array,
+    steps: Array,
+    links: Array,
+    candidate_set: Array,
+    known: Array,
+    candidates: Lookup,
+    family: Array,
+) -> None:
+    for sentence, start in enumerate(starts):
+        steps[sentence] = start - sentence
     for word in range(len(heads)):
         for relative in range(5):
             family[word, relative] = NO_WORD
@@ -164,7 +178,7 @@ def _link(items: Items, heads: Array, family: Array) -> None:
     for parent in range(len(heads)):
         child = family[parent, _FIRST]
         while child != NO_WORD:
-            link, own = items.links[item], family[child]
+            link, own = links[item], family[child]
             first = own[_FIRST] if own[_FIRST] < child else NO_WORD
             link[FOLLOWS - LINKS] = own[_EARLIER] != NO_WORD
             link[CHILD - LINKS], link[PARENT - LINKS] = child, parent
@@ -176,5 +190,9 @@ def _link(items: Items, heads: Array, family: Array) -> None:
             link[PARENT_FIRST - LINKS] = family[parent, _FIRST]
             link[SIDE - LINKS] = side = 1 if child > parent else -1
             link[DISTANCE - LINKS] = side * band(min(child, parent), max(child, parent))
+            kind = np.int32(tokens[child, TAG] + side)
+            candidate_set[item] = find(candidates, kind, EVERY)
+            for field in range(FIELDS):
+                known[item, field] = UNKNOWN
             child = own[_LATER]
             item += 1

@@ -63,6 +63,7 @@ class Words(NamedTuple):
     ids: Array  # Each word's row in `types`.
     spaces: Array  # Whether white space follows each word.
     starts: Array  # Where each sentence starts, and where the last ends.
+    memo: list[Any] | None = None  # Where models leave their work on the types for the next.
 
     @property
     def lengths(self) -> Array:
@@ -77,7 +78,9 @@ class Words(NamedTuple):
         """The sentences for which the mask is true, and the mask of their words."""
         chosen = np.repeat(sentences, self.lengths)
         starts = np.concatenate([[0], np.cumsum(self.lengths[sentences])])
-        return Words(self.types, self.ids[chosen], self.spaces[chosen], starts), chosen
+        return self._replace(
+            ids=self.ids[chosen], spaces=self.spaces[chosen], starts=starts
+        ), chosen
 
 
 class _Shapes(dict[int, str]):
@@ -96,13 +99,15 @@ _SHAPES = _Shapes()
 
 def spell(forms: Sequence[str]) -> Array:
     """The columns that follow from each word's spelling. Typography makes no difference."""
-    plain = [
-        _TYPED_QUOTES.get(form, form)
-        if form.isascii()
-        else unicodedata.normalize("NFKC", form).translate(_TYPOGRAPHY)
-        for form in forms
-    ]
-    text = "".join(plain)
+    plain, text = forms, "".join(forms)
+    if not text.isascii() or "``" in text or "''" in text:
+        plain = [
+            _TYPED_QUOTES.get(form, form)
+            if form.isascii()
+            else unicodedata.normalize("NFKC", form).translate(_TYPOGRAPHY)
+            for form in forms
+        ]
+        text = "".join(plain)
     # Both cases must have the same length, and only this one letter's do not.
     lower = text.replace("İ", "i").lower().replace("ς", "σ")
     codes = (text + lower + text.translate(_SHAPES)).encode("utf-32-le", "surrogatepass")
@@ -225,21 +230,16 @@ def make_clusters(entries: Mapping[str, tuple[int, float]]) -> Lookup:
     return Lookup.of(spell(list(entries))[:, FORM], values)
 
 
-# The components of a pipeline ask in turn about the same words, with the same clusters.
-_latest: tuple[Any, Any, Any] = (None, None, None)
-
-
 def token_matrix(words: Words, clusters: Lookup) -> Array:
-    """A row of columns for each word. Those that depend on tags are left at zero."""
-    global _latest
-    types, keys, described = _latest
-    if types is not words.types or keys is not clusters.keys:
-        described = words.types
-        if len(clusters.keys):
-            described = described.copy()
-            _describe(clusters, described)
-        _latest = words.types, clusters.keys, described
-    return described.take(words.ids, axis=0)
+    """(words, COLUMNS) a row for each word. The columns that depend on tags are left at zero."""
+    types, memo = words.types, words.memo
+    if memo and memo[0] is types and memo[1] is clusters.keys:
+        types = memo[2]
+    elif len(clusters.keys):
+        _describe(clusters, types := types.copy())
+        if memo is not None:
+            memo[:] = words.types, clusters.keys, types
+    return types.take(words.ids, 0)
 
 
 @entry

@@ -12,7 +12,7 @@ from typing import Any, NamedTuple, TypeVar
 import numpy as np
 
 from ...engine.features import Scorer, extract, score_groups
-from ...engine.jit.compiler import Array, entry, kernel
+from ...engine.jit.compiler import Array, kernel
 from ...engine.learning.perceptron import credit
 from ...engine.learning.updates import SparseUpdate, note
 from ...engine.model import LinearModel, Problem
@@ -81,15 +81,17 @@ def make_notation(
 
 def word_items(tokens: Array, starts: Array, known: Array) -> Items:
     """Items that are simply the words, in order. The caller fills in their candidate sets."""
-    links, candidate_set = np.empty((len(tokens), 2), np.int32), np.empty(len(tokens), np.int32)
-    _link_words(links)
-    return Items(tokens, Sentences(starts, starts), links, candidate_set, known)
+    count = len(tokens)
+    links = _FIRST_LINKS[:count] if count <= len(_FIRST_LINKS) else _word_links(count)
+    return Items(tokens, Sentences(starts, starts), links, np.empty(count, np.int32), known)
 
 
-@entry
-def _link_words(links: Array) -> None:
-    for word in range(len(links)):
-        links[word, FOLLOWS - LINKS], links[word, OWN_WORD - LINKS] = True, word
+def _word_links(count: int) -> Array:
+    """(count, 2) the slots FOLLOWS and OWN_WORD of each word."""
+    return np.column_stack([np.ones(count, np.int32), np.arange(count, dtype=np.int32)])
+
+
+_FIRST_LINKS = _word_links(256)  # Nothing writes to links, so short texts share these.
 
 
 @kernel

@@ -146,7 +146,7 @@ class StackedParser(DependencyParser):
         parser.guide.clusters, parser._unseen = parser.clusters, {}
         return parser
 
-    def _arcs(self, tokens: Array, starts: Array, heads: Array) -> tuple[Items, Array]:
+    def _arcs(self, tokens: Array, starts: Array, heads: Array) -> Items:
         tokens[:, guidance.AGREES] = heads - np.arange(len(heads)) == tokens[:, guidance.OFFSET]
         return super()._arcs(tokens, starts, heads)
 
