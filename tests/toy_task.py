@@ -70,8 +70,8 @@ def _expand(task, scorer, state, options):
 
 @credit.register(Pieces)
 def _credit(task, scorer, update, state, move, delta):
-    for part in range(3):
-        note(update, scorer, extract(scorer, part, state), move, MOVES, delta)
+    for group in range(3):
+        note(update, scorer, extract(scorer, group, state), move, MOVES, delta)
 
 
 def pose(rows, paths=None, merge=False):

@@ -1,5 +1,11 @@
 """The frozen table, and its file format."""
 
+import os
+import platform
+import subprocess
+import sys
+
+import numba
 import numpy as np
 import pytest
 import srsly
@@ -77,6 +83,23 @@ def test_a_full_line_leaves_out_its_weakest_weight():
     weights = np.array([50, -3, -40, 30, 20], np.int16)
     table = FrozenWeights(Rows(keys, np.ones(5, np.uint16), np.zeros(5, np.uint16), weights)).table
     assert [read(table, key, width=1) for key in keys] == [[50], [0], [-40], [30], [20]]
+
+
+@pytest.mark.skipif(
+    platform.machine() not in ("x86_64", "AMD64"), reason="names x86's instructions"
+)
+def test_the_sums_are_vector_instructions():
+    compiled, table = numba.njit(add_up.__wrapped__), FrozenWeights(make_rows(0, 9)[0]).table
+    compiled(table, np.zeros(1, np.int64), np.zeros(1, np.int64), np.zeros(WIDTH, np.int32), 4)
+    (code,) = compiled.inspect_asm().values()
+    assert all(name in code for name in ("pcmpeqw", "pcmpeqd", "paddd", "prefetcht0"))
+
+
+def test_a_processor_without_wide_vectors_gets_the_same_sums():
+    check = f"import runpy; tests = runpy.run_path({__file__!r})\n"
+    check += "tests['test_short_rows_take_one_line_and_are_read_alike_beside_long_ones'](6, 0.8)"
+    plainest = {**os.environ, "NUMBA_CPU_NAME": "generic"}
+    subprocess.run([sys.executable, "-c", check], env=plainest, check=True)
 
 
 def test_hashes_are_those_that_saved_weights_use():

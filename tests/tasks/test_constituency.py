@@ -310,7 +310,7 @@ def test_a_menu_with_an_unknown_label_is_refused():
 
 def test_the_papers_templates_weigh_kinds_and_labels_in_their_own_parts():
     sizes = np.array([len(group.templates) for group in NOTATION.group(NOTATION.resolve("paper"))])
-    groups = np.split(sizes, [-2 * shift_reduce.LABEL_PARTS, -shift_reduce.LABEL_PARTS])
+    groups = np.split(sizes, [-2 * shift_reduce.LABEL_GROUPS, -shift_reduce.LABEL_GROUPS])
     assert [group.sum() for group in groups] == [len(TABLE_20)] * 3
     with pytest.raises(SettingError, match="X or U, but not both"):
         NOTATION.resolve(["X U S0c"])

@@ -72,7 +72,8 @@ class FrozenWeights:
         """The same rows give the same table on every machine."""
         is_narrow = self._choose_narrow()
         long = self.rows.select(~is_narrow)
-        self._pilots = self._pilots or find_pilots(long)
+        if self._pilots is None or len(self._pilots.seeds) > 2 * len(long.keys) + 1:
+            self._pilots = find_pilots(long)  # Those of format 1 leave room for the short rows too.
         buckets, cells = lay_over(long, self._pilots)
         has_narrow, has_overlay = bool(is_narrow.any()), len(long.keys) > 0
         lines = narrow.lay_out_narrow(self.rows.select(is_narrow)) if has_narrow else buckets

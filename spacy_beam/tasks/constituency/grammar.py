@@ -158,9 +158,3 @@ def find_candidates(
     return candidates.starts[candidate_set], candidates.starts[
         candidate_set + 1
     ] - candidates.starts[candidate_set]
-
-
-@kernel
-def sublabels_of(candidates: CandidateSets, chain: int) -> range:
-    """Where `menus.sub-labels` has the columns that make up a chain's score."""
-    return range(candidates.sublabel_starts[chain], candidates.sublabel_starts[chain + 1])

@@ -11,16 +11,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...engine.features import Scorer, extract, request, score_groups
+from ...engine.features import Scorer, request, score_groups
 from ...engine.jit.compiler import Array, kernel
 from ...engine.learning.perceptron import credit
-from ...engine.learning.updates import SparseUpdate, note, note_groups
+from ...engine.learning.updates import SparseUpdate, note_groups
 from ...engine.model import Problem
 from ...engine.search import NO_GAP, Sentences, advance, begin, expand, foresee, offer
 from ..lexical.labels import UNKNOWN, unknown
+from ..lexical.sublabels import label_score, note_label
 from . import derivations as node
 from . import moves
-from .grammar import CandidateSets, find_candidates, sublabels_of
+from .grammar import CandidateSets, find_candidates
 from .moves import BUILDS, N0, S0, S1, SHIFT, START, UNNAMED, Scene, make_move, split_move
 from .span_constraints import UNCONSTRAINED, enclosure
 
@@ -28,9 +29,9 @@ KINDS = 2 * BUILDS
 PRUNINGS = ("shortlist", "signature")  # The paper has neither.
 SHORTLIST = 3  # How many kinds of move a state offers.
 _NOTHING, _SAME_PHRASES, _SAME_STACKS = range(3)  # Which items are merged.
-# The first parts of the templates weigh kinds. So many then weigh the labels of reductions, and
+# The first template groups score kinds. So many then score the labels of reductions, and
 # as many again those of shifts.
-LABEL_PARTS = 2
+LABEL_GROUPS = 2
 
 # What is known at each word: the move that shifts it; the move, start and end of the node whose
 # right child starts here; and the start of the largest node that ends with the word.
@@ -131,14 +132,14 @@ def _candidates(parse: ShiftReduce, state: Array, build: int) -> tuple[int, int]
 
 
 @kernel
-def _kind_parts(scorer: Scorer) -> int:
-    return len(scorer.plan.groups) - 2 * LABEL_PARTS
+def _kind_groups(scorer: Scorer) -> int:
+    return len(scorer.plan.groups) - 2 * LABEL_GROUPS
 
 
 @kernel
-def _label_parts(scorer: Scorer, build: int) -> tuple[int, int]:
-    first = _kind_parts(scorer) + LABEL_PARTS * (build == SHIFT)
-    return first, first + LABEL_PARTS
+def _label_groups(scorer: Scorer, build: int) -> tuple[int, int]:
+    first = _kind_groups(scorer) + LABEL_GROUPS * (build == SHIFT)
+    return first, first + LABEL_GROUPS
 
 
 @kernel
@@ -162,12 +163,12 @@ def _signature(parse: ShiftReduce, state: Array, build: int, chain: int) -> int:
 
 @foresee.register(ShiftReduce)
 def _foresee(parse: ShiftReduce, scorer: Scorer, state: Array) -> None:
-    request(scorer, 0, _kind_parts(scorer), state, KINDS)
+    request(scorer, 0, _kind_groups(scorer), state, KINDS)
 
 
 @expand.register(ShiftReduce)
 def _expand(parse: ShiftReduce, scorer: Scorer, state: Array, options: Array) -> int:
-    score_groups(scorer, 0, _kind_parts(scorer), state, KINDS)
+    score_groups(scorer, 0, _kind_groups(scorer), state, KINDS)
     gains, candidates = scorer.notes[_GAINS:], parse.candidates
     first_word, end_word = enclosure(parse.constraints, state)
     best = _ILLEGAL
@@ -175,7 +176,7 @@ def _expand(parse: ShiftReduce, scorer: Scorer, state: Array, options: Array) ->
         legal = moves.is_legal(state, kind % BUILDS, kind >= BUILDS, first_word, end_word)
         gains[kind] = scorer.sums[kind] if legal else _ILLEGAL
         best = max(best, gains[kind])
-    count = weighed = 0
+    count = scored = 0
     for kind in range(KINDS):
         if gains[kind] == _ILLEGAL:
             continue
@@ -186,10 +187,10 @@ def _expand(parse: ShiftReduce, scorer: Scorer, state: Array, options: Array) ->
         if (best - gains[kind] > parse.reach or _rank(gains, kind) >= parse.shortlist) and not owed:
             continue
         first, size = _candidates(parse, state, build) if named else (0, 0)
-        first_part, end_part = _label_parts(scorer, build)
-        if size > 1 and weighed != first_part:  # LEFT and RIGHT share their labels' scores.
-            score_groups(scorer, first_part, end_part, state, candidates.columns)
-            weighed = first_part
+        first_group, end_group = _label_groups(scorer, build)
+        if size > 1 and scored != first_group:  # LEFT and RIGHT share their labels' scores.
+            score_groups(scorer, first_group, end_group, state, candidates.columns)
+            scored = first_group
         for place in range(size + 1):
             if place < size:
                 chain = candidates.chains[first + place]
@@ -200,8 +201,7 @@ def _expand(parse: ShiftReduce, scorer: Scorer, state: Array, options: Array) ->
             move, gain = make_move(build, chain), gains[kind]
             owed &= move != right
             if size > 1:
-                for sublabel in sublabels_of(candidates, chain):
-                    gain += scorer.sums[candidates.sublabels[sublabel]]
+                gain += label_score(candidates, scorer.sums, chain)
             is_wrong = right != UNKNOWN and move != right
             signature = _signature(parse, state, build, chain)
             count = offer(options, count, move, gain, cost + is_wrong, 1, signature)
@@ -212,18 +212,10 @@ def _expand(parse: ShiftReduce, scorer: Scorer, state: Array, options: Array) ->
 def _credit(
     parse: ShiftReduce, scorer: Scorer, update: SparseUpdate, state: Array, move: int, delta: int
 ) -> None:
-    note_groups(update, scorer, 0, _kind_parts(scorer), state, _kind(move), KINDS, delta)
+    note_groups(update, scorer, 0, _kind_groups(scorer), state, _kind(move), KINDS, delta)
     build, chain = split_move(move)
     if chain != UNNAMED and _candidates(parse, state, build)[1] > 1:
-        first_part, end_part = _label_parts(scorer, build)
-        for part in range(first_part, end_part):
-            count = extract(scorer, part, state)
-            for sublabel in sublabels_of(parse.candidates, chain):
-                note(
-                    update,
-                    scorer,
-                    count,
-                    parse.candidates.sublabels[sublabel],
-                    parse.candidates.columns,
-                    delta,
-                )
+        first_group, end_group = _label_groups(scorer, build)
+        note_label(
+            update, scorer, range(first_group, end_group), state, parse.candidates, chain, delta
+        )

@@ -18,6 +18,7 @@ from ...engine.search import NO_GAP, advance, begin, expand, offer
 from ...engine.templates import NO_WORD
 from ..lexical import attributes
 from ..lexical.labels import FIELDS, UNKNOWN
+from ..lexical.sublabels import label_score, note_label
 from . import pruning as prune
 from .index import look_up
 from .lexicon import read_entry
@@ -147,12 +148,12 @@ def _position(state: Array, move: int) -> int:
 
 
 @kernel
-def _word_parts(move: int) -> tuple[int, int]:
+def _word_groups(move: int) -> tuple[int, int]:
     return (PARTIAL, WINDOW) if move == APPEND else (WHOLE, PARTIAL)
 
 
 @kernel
-def weigh_boundary(task: Segmenting, scorer: Scorer, state: Array) -> tuple[int, int]:
+def score_boundary(task: Segmenting, scorer: Scorer, state: Array) -> tuple[int, int]:
     """The gains of going on with the word under way, and of ending it."""
     sums = scorer.sums
     score_groups(scorer, CHARACTERS, WHOLE, state, BOUNDARY_COLUMNS)
@@ -162,7 +163,7 @@ def weigh_boundary(task: Segmenting, scorer: Scorer, state: Array) -> tuple[int,
     for move in range(SEPARATE + 1):
         gain = _UNTRIED
         if (lead if move == APPEND else -lead) < task.decisive:
-            first, end = _word_parts(move)
+            first, end = _word_groups(move)
             score_groups(scorer, first, end, state, SEPARATE + 1)
             gain = sums[move]
         appended, separated = appended + gain * (1 - move), separated + gain * move
@@ -177,20 +178,12 @@ def weigh_boundary(task: Segmenting, scorer: Scorer, state: Array) -> tuple[int,
 
 
 @kernel
-def _label_score(task: Segmenting, sums: Array, label: int) -> int:
-    score = 0
-    for sublabel in task.sublabels[task.sublabel_starts[label] : task.sublabel_starts[label + 1]]:
-        score += sums[sublabel]
-    return score
-
-
-@kernel
 def _list_labels(task: Segmenting, scorer: Scorer, here: int) -> None:
     """Note the labels worth trying here, best first; and always one that fits what is known."""
     entries, count, fitting, fitting_score = scorer.notes[_LIST:], 0, 0, 2 * PRUNED
     room = SHORTLIST if task.prunings & prune.SHORTLIST else len(task.fields)
     for label in range(len(task.fields)):
-        score = _label_score(task, scorer.sums, label)
+        score = label_score(task, scorer.sums, label)
         if score > fitting_score and not label_cost(task, here, label):
             fitting, fitting_score = label, score
         if count == room and score <= entries[_ENTRY * (count - 1) + _WINDOW_SCORE]:
@@ -208,29 +201,29 @@ def _list_labels(task: Segmenting, scorer: Scorer, here: int) -> None:
     for place in range(count):
         fits |= not label_cost(task, here, entries[_ENTRY * place + _LABEL])
     entries[_ENTRY * count + _LABEL] = fitting
-    entries[_ENTRY * count + _WINDOW_SCORE] = _label_score(task, scorer.sums, fitting)
+    entries[_ENTRY * count + _WINDOW_SCORE] = label_score(task, scorer.sums, fitting)
     scorer.notes[_NOTED_PLACE], scorer.notes[_CANDIDATES] = here + 1, count + (not fits)
 
 
 @kernel
-def weigh_labels(task: Segmenting, scorer: Scorer, state: Array) -> int:
+def score_labels(task: Segmenting, scorer: Scorer, state: Array) -> int:
     """Score the labels with which the next word may start, and count them. See `candidate`."""
     notes = scorer.notes
     if len(task.fields) == 1:
         return 1  # The notes start as zeros: label 0, which gains nothing.
-    for part in range(HISTORY if notes[_NOTED_PLACE] == state[HERE] + 1 else WINDOW, HISTORY + 1):
-        score_groups(scorer, part, part + 1, state, task.columns)
-        if part == WINDOW:
+    for group in range(HISTORY if notes[_NOTED_PLACE] == state[HERE] + 1 else WINDOW, HISTORY + 1):
+        score_groups(scorer, group, group + 1, state, task.columns)
+        if group == WINDOW:
             _list_labels(task, scorer, state[HERE])
     for number in range(notes[_CANDIDATES]):
         entry = notes[_LIST + _ENTRY * number :]
-        entry[_SCORE] = entry[_WINDOW_SCORE] + _label_score(task, scorer.sums, entry[_LABEL])
+        entry[_SCORE] = entry[_WINDOW_SCORE] + label_score(task, scorer.sums, entry[_LABEL])
     return notes[_CANDIDATES]
 
 
 @kernel
 def candidate(scorer: Scorer, number: int) -> tuple[int, int]:
-    """One of the labels that were just weighed, and its gain."""
+    """One of the labels that were just scored, and its gain."""
     entry = _LIST + _ENTRY * number
     return scorer.notes[entry + _LABEL], scorer.notes[entry + _SCORE]
 
@@ -247,14 +240,14 @@ def signature(task: Segmenting, first: int, label: int, other_label: int) -> int
 def _expand(task: Segmenting, scorer: Scorer, state: Array, options: Array) -> int:
     count, ended, known = 0, 0, given(task, state)
     if state[LENGTH]:
-        appended, ended = weigh_boundary(task, scorer, state)
+        appended, ended = score_boundary(task, scorer, state)
         if state[HERE] == state[END]:
             return offer(options, 0, APPEND, ended, 0, 1, 0)
         if appended > _UNTRIED // 2:
             count = offer(options, 0, APPEND, appended, known > OPEN, 1, 0)
         if ended < _UNTRIED // 2:
             return count
-    for number in range(weigh_labels(task, scorer, state)):
+    for number in range(score_labels(task, scorer, state)):
         label, gain = candidate(scorer, number)
         cost = label_cost(task, state[HERE], label) if known > STARTS else int(known < OPEN)
         merged = signature(task, max(state[FIRST], 0), state[LABEL], label)
@@ -269,7 +262,7 @@ def credit_boundary(
     count = extract(scorer, CHARACTERS, state)
     for column in (np.int64(move), _position(state, move)):
         note(update, scorer, count, column, BOUNDARY_COLUMNS, delta)  # type: ignore[arg-type]
-    first, end = _word_parts(move)
+    first, end = _word_groups(move)
     note_groups(update, scorer, first, end, state, move, SEPARATE + 1, delta)
 
 
@@ -277,12 +270,8 @@ def credit_boundary(
 def credit_label(
     task: Segmenting, scorer: Scorer, update: SparseUpdate, state: Array, label: int, delta: int
 ) -> None:
-    for part in range(WINDOW, HISTORY + 1 if len(task.fields) > 1 else WINDOW):
-        count = extract(scorer, part, state)
-        for sublabel in task.sublabels[
-            task.sublabel_starts[label] : task.sublabel_starts[label + 1]
-        ]:
-            note(update, scorer, count, sublabel, task.columns, delta)
+    if len(task.fields) > 1:
+        note_label(update, scorer, range(WINDOW, HISTORY + 1), state, task, label, delta)
 
 
 @credit.register(Segmenting)

@@ -18,12 +18,12 @@ FIRST, LAST, LENGTH, WORD, DIGEST, SEEN_AS, LISTED_AS, BAND, LABEL, POS = range(
 # The word before that.
 FIRST_2, LENGTH_2, WORD_2, LABEL_2 = range(POS + 1, POS + 5)
 # A sweep from BEFORE_SINGLE to HERE has one step if the word has one unit, and otherwise none.
-# The rest hold nothing: their atoms only steer a template to its part.
+# The rest hold nothing: their atoms only steer a template to its group.
 BEFORE_SINGLE, SINGLE, INNER, APPENDED, NEW_LABEL, SLOTS = range(LABEL_2 + 1, LABEL_2 + 7)
 
 _WORD = (HERE, FIRST, LAST, LENGTH, WORD, SEEN_AS, LISTED_AS, BAND)
 _TAGGED = (*_WORD, LABEL, POS)
-PARTS = {
+GROUPS = {
     "characters": TemplateGroup([HERE], shared=True),
     "word": TemplateGroup(_WORD, shared=True),
     "words": TemplateGroup((*_TAGGED, FIRST_2, LENGTH_2, WORD_2, LABEL_2)),
@@ -34,7 +34,7 @@ PARTS = {
     "window": TemplateGroup([HERE, NEW_LABEL]),
     "history": TemplateGroup((*_TAGGED, LABEL_2, NEW_LABEL)),
 }
-CHARACTERS, WHOLE, _, _, _, PARTIAL, WINDOW, HISTORY = range(len(PARTS))
+CHARACTERS, WHOLE, _, _, _, PARTIAL, WINDOW, HISTORY = range(len(GROUPS))
 
 # Zhang and Clark 2011, table 1.
 TABLE_1 = [
@@ -164,7 +164,7 @@ def _notation(atoms: list[Atom], sets: dict[str, list[str]], more: str = "") -> 
         f"and len(w-1){more}. docs/templates.md lists them all."
     )
     named: dict[str, Template] = {atom.name: (atom,) for atom in atoms}
-    return Notation(named, list(PARTS.values()), sets, guide, _rewrite)
+    return Notation(named, list(GROUPS.values()), sets, guide, _rewrite)
 
 
 SEGMENTER = _notation(

@@ -66,14 +66,14 @@ def _expand(task: SegmentingByWords, scorer: Scorer, state: Array, options: Arra
     steps, here, count = task.steps, state[HERE], 0
     if here == state[END]:
         return offer(options, 0, APPEND, 0, 0, 1, 0)
-    for number in range(moves.weigh_labels(steps, scorer, state)):
+    for number in range(moves.score_labels(steps, scorer, state)):
         label, gain = moves.candidate(scorer, number)
         cost = moves.label_cost(steps, here, label)
         merged = moves.signature(steps, here, label, state[LABEL])
         trial, length = state[SLOTS:], 1
         _try(steps, state, SEPARATE + label, trial)
         while True:
-            appended, ended = moves.weigh_boundary(steps, scorer, trial)
+            appended, ended = moves.score_boundary(steps, scorer, trial)
             known = given(steps, trial)
             if length <= task.longest or known >= OPEN:
                 move, wrong = length << LABEL_BITS | SEPARATE + label, cost + (known < OPEN)
