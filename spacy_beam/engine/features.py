@@ -23,7 +23,7 @@ from .weights.rows import locate, sum_rows
 
 ALL_TEMPLATES = -1
 _MOST_AHEAD = 16  # Requests in flight. More would push one another's lines out of the cache.
-_RING_BYTES, _MOST_ROWS = 16 << 10, 4096
+_RING_BYTES, _MOST_ROWS = 1 << 20, 8192  # So that two searches of a sentence share their sums.
 # A scorer's counters: tickets given out and summed, keys waiting, requests made and answered.
 _ISSUED, _SUMMED, _KEYS, _ASKED, _ANSWERED, _COUNTERS = range(6)
 _STATE, _GROUP, _ISSUED_BEFORE, _TICKETS = range(4)  # Of a request; then each group's ticket.
@@ -66,7 +66,7 @@ def make_scorer(
     if tokens.shape[1] < plan.columns:
         raise IndexError(f"The templates read {plan.columns} columns of {tokens.shape[1]}.")
     ahead, row_size, groups = min(beam_width + 1, _MOST_AHEAD), padded(columns), len(plan.groups)
-    wanted = max(min(4 * (beam_width + 1) * groups, _MOST_ROWS), _RING_BYTES // (4 * row_size))
+    wanted = min(max(4 * (beam_width + 1) * groups, _RING_BYTES // (4 * row_size)), _MOST_ROWS)
     rows = 1 << (wanted - 1).bit_length()
     keys = (_MOST_AHEAD + 1) * plan.most_keys
     space = Workspace(
@@ -74,8 +74,8 @@ def make_scorer(
         no_token=np.zeros(plan.columns + 1, np.int32),
         counters=np.zeros(_COUNTERS, np.int64),
         requests=np.zeros((ahead + 1, _TICKETS + groups), np.int64),
-        memo=np.zeros((rows, 2), np.int64),
-        pending=np.zeros((rows, 2), np.int64),
+        memo=np.zeros((min(128 << beam_width.bit_length(), _MOST_ROWS), 2), np.int64),
+        pending=np.empty((rows, 2), np.int64),
         ring=np.empty(rows * row_size, np.int32),
         row_size=row_size,
     )
@@ -147,9 +147,10 @@ def drop_requests(scorer: Scorer) -> None:
 
 @kernel
 def _void_tickets(space: Workspace) -> None:
-    """Go once round the ring, which makes every ticket too old."""
-    space.counters[_ISSUED] += len(space.pending)
-    space.counters[_SUMMED], space.counters[_KEYS] = space.counters[_ISSUED], 0
+    """Make every ticket too old. The next takes the ring's first row, which is still cached."""
+    counters, rows = space.counters, len(space.pending)
+    counters[_ISSUED] = counters[_SUMMED] = (counters[_ISSUED] | rows - 1) + 1 + rows
+    counters[_KEYS] = 0
 
 
 @kernel
@@ -193,7 +194,7 @@ def _send(
         identify = scorer.plan.groups[group, IDENTIFY]
         if identify != 0:
             identity = call(identify, slots, frame, 0)
-            seen = memo[np.uint64(identity) >> HALF & np.uint64(rows - 1)]
+            seen = memo[np.uint64(identity) >> HALF & np.uint64(len(memo) - 1)]
             if seen[_IDENTITY] == identity and issued - seen[_TICKET] < rows // 2:
                 ticket = seen[_TICKET]
             seen[_IDENTITY], seen[_TICKET] = identity, ticket

@@ -1,7 +1,7 @@
 """The averaged perceptron (Zhang and Clark 2011, figure 2).
 
-Each sentence is searched twice: once guided by the answer, which gives the right path, and once
-freely. Where the free search does better, the two paths' features are pushed apart. The rules
+Each sentence is searched twice: once freely, and once guided by the answer, which gives the right
+path. Where the free search does better, the two paths' features are pushed apart. The rules
 differ in the step at which they are compared:
 
 - `early`: where the right path falls off the beam (Collins and Roark 2004), as in the paper;
@@ -30,6 +30,15 @@ def credit(
     task: Any, scorer: Scorer, update: SparseUpdate, state: Array, move: int, delta: int
 ) -> None:
     """`note` `delta` for each weight that `expand` counted in the gain of `move`."""
+
+
+@kernel
+def _ever_wrong(free: Beam, steps: int) -> bool:
+    """Whether the best item of any step has a loss."""
+    loss = 0
+    for step in range(steps + 1):
+        loss |= free.items[step * free.width, LOSS] if free.sizes[step] else 0
+    return loss != 0
 
 
 @kernel
@@ -106,9 +115,12 @@ def learn(
         enter(
             scorer, sentences.words[sentence], sentences.words[sentence + 1], averaged.counts[CLOCK]
         )
-        for beam in (gold, free):
-            search(task, scorer, beam, sentence, steps)
-        right = _violation(gold, free, steps, rule)
+        is_wrong = True
+        for beam in (free, gold):
+            if is_wrong:  # Otherwise there is nothing to learn, and no need for the right path.
+                search(task, scorer, beam, sentence, steps)
+                is_wrong = _ever_wrong(free, steps)
+        right = _violation(gold, free, steps, rule) if is_wrong else 0
         wrong = right // gold.width * free.width
         parted = _shared_steps(gold, free, right, wrong)
         for beam, item, delta in ((gold, right, UNIT), (free, wrong, -UNIT)):
