@@ -18,11 +18,13 @@ from ..weights.averaged import (
     has_key,
     is_full,
     prefetch_key,
+    prefetch_row,
 )
 
 # An update is large beside weights that were averaged and saved, and would make them forget. So it
 # is divided by this, except in the columns of new labels.
 GENTLE = 8
+_AHEAD = 8  # How many changes ahead their weights are sent for.
 KEY, COLUMN, WIDTH, DELTA, _PLACE = range(5)
 NOTED, APPLIED, _LOST = range(3)
 
@@ -94,13 +96,27 @@ def _is_admitted(averaged: AveragedWeights, key: int, admitted: int) -> bool:
     return draw(key, -1 - averaged.counts[CLOCK]) < admitted or has_key(averaged, key)
 
 
+@kernel
+def _drop_zeros(update: SparseUpdate) -> None:
+    """Most changes of the two analyses cancel out."""
+    entries, kept = update.entries, 0
+    for number in range(np.uint64(update.counts[NOTED])):
+        for field in range(_PLACE):
+            entries[np.uint64(kept), field] = entries[number, field]
+        kept += entries[number, DELTA] != 0
+    update.counts[NOTED] = kept
+
+
 @routine
 def apply(averaged: AveragedWeights, update: SparseUpdate, admitted: int) -> bool:
     """Make the noted changes and forget them. False if the table filled up first: call again."""
     entries, _, counts = update
+    if counts[APPLIED] == 0:
+        _drop_zeros(update)
     while counts[APPLIED] < counts[NOTED]:
         change = entries[counts[APPLIED]]
-        prefetch_key(averaged, entries[min(counts[APPLIED] + 8, counts[NOTED] - 1), KEY])
+        prefetch_key(averaged, entries[min(counts[APPLIED] + 2 * _AHEAD, counts[NOTED] - 1), KEY])
+        prefetch_row(averaged, entries[min(counts[APPLIED] + _AHEAD, counts[NOTED] - 1), KEY])
         is_old = change[COLUMN] < averaged.counts[OLD_COLUMNS]
         delta = int(change[DELTA] / GENTLE) if is_old else change[DELTA]
         if delta != 0 and _is_admitted(averaged, change[KEY], admitted):

@@ -13,7 +13,7 @@ import numpy as np
 
 from ..jit.compiler import Array, entry, kernel
 from ..jit.simd import LANES, leading, load, plus, prefetch, store, zeros
-from .rows import MAX_COLUMNS, MAX_WEIGHT, Rows, aligned_zeros, home, locate, sum_rows
+from .rows import LINE, MAX_COLUMNS, MAX_WEIGHT, Rows, aligned_zeros, home, locate, sum_rows
 
 _PAIRS = 8
 _SLACK = MAX_COLUMNS + 2 * _PAIRS + LANES  # The most cells that one change takes or one read sees.
@@ -21,6 +21,7 @@ _SLACK = MAX_COLUMNS + 2 * _PAIRS + LANES  # The most cells that one change take
 _START_SHIFT, _SIZE_MASK, _SPARSE = 16, 0x7FFF, 1
 
 _KEY, _ROW = range(2)
+_PLACES = LINE // 16
 CLOCK, _FEATURES, _CELLS, OLD_COLUMNS = range(4)
 
 
@@ -32,17 +33,34 @@ class AveragedWeights(NamedTuple):
 
 
 @kernel
-def _find(index: Array, key: int) -> int:
-    """The place of a key, or the free place where it belongs."""
-    place = home(key, len(index))
-    while index[np.uint64(place), _KEY] != key and index[np.uint64(place), _ROW] != 0:
-        place = place + 1 & len(index) - 1
-    return place
+def _find(lines: Array, key: int) -> int:
+    """The place of a key, or the free place where it belongs.
+
+    A line of the cache fills from its start, and is searched at once, with no branch to foretell.
+    """
+    line = home(key, len(lines) // _PLACES) * _PLACES
+    while True:
+        place, is_open = line, True
+        for way in range(_PLACES):
+            own = lines[np.uint64(line + way)]
+            is_open &= (own[_KEY] != key) & (own[_ROW] != 0)
+            place += is_open
+        if not is_open:
+            return place
+        line = line + _PLACES & len(lines) - 1
 
 
 @kernel
 def prefetch_key(averaged: AveragedWeights, key: int) -> None:
     prefetch(averaged.lines, 2 * home(key, len(averaged.lines)))
+
+
+@kernel
+def prefetch_row(averaged: AveragedWeights, key: int) -> None:
+    """For a key that was prefetched a while ago."""
+    start = averaged.lines[np.uint64(_find(averaged.lines, key)), _ROW] >> _START_SHIFT
+    prefetch(averaged.cells, start)
+    prefetch(averaged.history, start)
 
 
 @locate.register(AveragedWeights)
@@ -51,7 +69,11 @@ def _locate_in_averaged(
 ) -> None:
     for feature in range(np.uint64(first), np.uint64(end)):
         rows[feature] = averaged.lines[np.uint64(_find(averaged.lines, keys[feature])), _ROW]
-        prefetch(averaged.cells, rows[feature] >> _START_SHIFT)
+        start, size = rows[feature] >> _START_SHIFT, rows[feature] >> 1 & _SIZE_MASK
+        prefetch(averaged.cells, start)
+        if columns > LANES:
+            for part in range(1, 5):  # All of a row of up to 64 columns.
+                prefetch(averaged.cells, start + max(size, _PAIRS) * part // 4)
 
 
 @sum_rows.register(AveragedWeights)
@@ -231,7 +253,7 @@ def thin(averaged: AveragedWeights) -> AveragedWeights:
     chosen = np.flatnonzero(strengths > np.partition(strengths, -half - 1)[-half - 1])
     counts = averaged.counts.copy()
     counts[_FEATURES], counts[_CELLS] = len(chosen), 0
-    index = _make_lines(max(len(averaged.lines) // 2, 2))
+    index = _make_lines(max(len(averaged.lines) // 2, _PLACES))
     size = len(averaged.cells)
     thinned = AveragedWeights(index, np.zeros(size, np.int32), np.zeros(size, np.int64), counts)
     _copy_features(averaged, thinned, chosen)
