@@ -11,16 +11,17 @@ from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
-from ...engine.features import Scorer, extract, score_groups
+from ...engine.features import Scorer, score_groups
 from ...engine.jit.compiler import Array, kernel
 from ...engine.learning.perceptron import credit
-from ...engine.learning.updates import SparseUpdate, note
+from ...engine.learning.updates import SparseUpdate
 from ...engine.model import LinearModel, Problem
 from ...engine.search import Sentences, advance, begin, expand, offer
 from ...engine.settings import Settings
 from ...engine.templates import Atom, Notation, Template, TemplateGroup
 from ...engine.weights.storage import Record
 from ..lexical.labels import FIELDS, UNKNOWN, Labels
+from ..lexical.sublabels import label_score, note_label
 
 ITEM, END, LAST = range(3)  # LAST: the fields of the previous label, then those of the one before.
 BEFORE_LAST = LAST + FIELDS
@@ -146,20 +147,12 @@ def _candidates(task: Labelling, item: int) -> tuple[int, int]:
 
 
 @kernel
-def _score(task: Labelling, sums: Array, label: int) -> int:
-    score = 0
-    for place in range(task.sublabel_starts[label], task.sublabel_starts[label + 1]):
-        score += sums[task.sublabels[place]]
-    return score
-
-
-@kernel
 def _shortlist(task: Labelling, scorer: Scorer, item: int, labels: Array) -> None:
     """Note the best labels by the window, and the best of the cheapest if it is not among them."""
     best, size = scorer.notes[_LIST:], 0
     right, right_cost, right_score = 0, FIELDS + 1, 0
     for label in labels:
-        score = _score(task, scorer.sums, label)
+        score = label_score(task, scorer.sums, label)
         if right_cost > 0 or score > right_score:
             cost = _cost(task, item, label)
             if cost < right_cost or (cost == right_cost and score > right_score):
@@ -193,7 +186,7 @@ def _expand(task: Labelling, scorer: Scorer, state: Array, options: Array) -> in
             _shortlist(task, scorer, item, labels)
     for place in range(notes[_LISTED]):
         label = notes[_LIST + 2 * place + _LABEL]
-        gain = notes[_LIST + 2 * place + _SCORE] + _score(task, scorer.sums, label)
+        gain = notes[_LIST + 2 * place + _SCORE] + label_score(task, scorer.sums, label)
         offer(options, place, label, gain, _cost(task, item, label), 1, 0)
     return notes[_LISTED]
 
@@ -204,10 +197,7 @@ def _credit(
 ) -> None:
     first, end = _candidates(task, state[ITEM])
     if end - first > 1:
-        for group in range(HISTORY + 1):
-            count = extract(scorer, group, state)
-            for place in range(task.sublabel_starts[label], task.sublabel_starts[label + 1]):
-                note(update, scorer, count, task.sublabels[place], task.columns, delta)
+        note_label(update, scorer, range(HISTORY + 1), state, task, label, delta)
 
 
 class Items(NamedTuple):
