@@ -55,6 +55,12 @@ class Record:
         return [turn[key] for turn in self.turns]
 
 
+def keep_to_one_core(process: subprocess.Popen) -> None:
+    """The cores of a virtual machine can differ by half, so rivals take turns on the same one."""
+    if hasattr(os, "sched_setaffinity"):
+        os.sched_setaffinity(process.pid, {min(os.sched_getaffinity(0))})
+
+
 class Worker(subprocess.Popen):
     """A running worker.py. Its first reply says that it has loaded its system."""
 
@@ -62,6 +68,8 @@ class Worker(subprocess.Popen):
         command = [sys.executable, str(Path(__file__).with_name("worker.py"))]
         pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE}
         super().__init__(command, env=entrant.variables, text=True, **pipes)
+        if "threads" not in entrant.options:
+            keep_to_one_core(self)
         self.loader = entrant.loader
         self.send([entrant.loader, entrant.options])
 
