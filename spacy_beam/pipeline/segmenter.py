@@ -2,7 +2,7 @@
 
 # No `from __future__ import annotations`: spaCy reads the annotations of `initialize`.
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from functools import cached_property
+from functools import cached_property, partial
 from itertools import pairwise
 from pathlib import Path
 from typing import Any, ClassVar
@@ -12,6 +12,7 @@ import numpy as np
 from spacy.attrs import TAG
 from spacy.language import Language
 from spacy.scorer import Scorer
+from spacy.strings import hash_string  # type: ignore[attr-defined]
 from spacy.tokens import Doc
 from spacy.training import Example, validate_get_examples
 from spacy.util import logger
@@ -27,7 +28,7 @@ from ..tasks.segmentation.alphabet import Alphabet
 from ..tasks.segmentation.segmenter import Corpus, Search, Segmenter
 from ..tasks.segmentation.tokens import Tokens
 from ..tasks.segmentation.units import STARTS_TAGGED, Text
-from ..tasks.segmentation.user_words import UserWords
+from ..tasks.segmentation.user_words import UserWords, force_apart
 from ..tasks.sequence.tagger import untagged
 from .component import BeamPipe
 from .docs import retokenizing
@@ -61,6 +62,7 @@ class BeamSegmenter(BeamPipe):
         self.decoder = decoder
         self.keep_runs = keep_runs
         self._user_tags: dict[str, str] = {}
+        self._forbidden: set[str] = set()
         self._sources: dict[str, Any] = {}
         self._renew()
         super().__init__(vocab, name, **settings)
@@ -70,30 +72,47 @@ class BeamSegmenter(BeamPipe):
 
     def add_words(self, entries: Iterable[str | tuple[str, str]]) -> None:
         """Make each of these one token wherever it occurs. A pair gives the word's tag as well."""
-        if isinstance(entries, str | Path):
-            raise InputError(
-                f"add_words was given {entries!r}. Give it a list of words; or, for a file, call "
-                "add_dictionary."
-            )
-        self._user_tags |= dict(map(_check_entry, entries))
+        words = dict(map(_check_entry, _check_list("add_words", entries)))
+        self.remove_words(words)
+        self._user_tags |= words
+
+    def forbid_words(self, words: Iterable[str]) -> None:
+        """Never make one token of any of these. Longer words that hold them stay whole."""
+        words = [word for word, _ in map(_check_entry, _check_list("forbid_words", words))]
+        self.remove_words(words)
+        self._forbidden |= set(words)
+        self._renew()
+
+    def remove_words(self, words: Iterable[str]) -> None:
+        """Undo `add_words` and `forbid_words`: the model decides on these again."""
+        for word, _ in map(_check_entry, _check_list("remove_words", words)):
+            self._user_tags.pop(word, None)
+            self._forbidden.discard(word)
         self._renew()
 
     def add_dictionary(self, path: str | Path, encoding: str | None = None) -> None:
-        """`add_words` from a file with a word on each line, then perhaps a frequency and a tag."""
-        self.add_words((word, tag) for word, _, tag in read_words(path, encoding))
+        """Add the words of a file, each with perhaps a frequency and a tag; 0 forbids a word."""
+        entries = {word: (count, tag) for word, count, tag in read_words(path, encoding)}
+        self.add_words((word, tag) for word, (count, tag) in entries.items() if count)
+        self.forbid_words(word for word, (count, _) in entries.items() if not count)
 
     def _renew(self) -> None:
         """What the tokenizer made until now is out of date."""
         self._edition = uuid4().hex
         self._user_words: UserWords | None = None
+        self._forbidden_keys = np.array([*map(hash_string, self._forbidden)], np.uint64)
 
     def save_extras(self) -> dict[str, Any]:
-        return {"words": list(self._user_tags), "tags": list(self._user_tags.values())}
+        forbidden = {"forbidden": sorted(self._forbidden)} if self._forbidden else {}
+        return {"words": list(self._user_tags), "tags": list(self._user_tags.values()), **forbidden}
 
     def load_extras(self, record: Record) -> None:
         forms, tags = record.strings("words"), record.strings("tags")
         record.check(len(forms) == len(tags) and all(map(_is_word, forms)), "a user word is wrong")
-        self._user_tags = dict(zip(forms, tags, strict=True)) | self._user_tags
+        saved = zip(forms, tags, strict=True)
+        self._user_tags = {w: tag for w, tag in saved if w not in self._forbidden} | self._user_tags
+        if record.has("forbidden"):
+            self._forbidden |= set(record.strings("forbidden")) - self._user_tags.keys()
         self._renew()
 
     # Prediction.
@@ -137,8 +156,13 @@ class BeamSegmenter(BeamPipe):
         user_words = self._user_words
         tags = user_words.tags if user_words else []
         known: list[Label] = [(tag, tag, "") for tag in tags]  # It may name a part of speech.
-        if words_only or self.settings.n_best == 1:
-            tokens = task.predict(text, self.settings, self.search, known, user_words)
+        predict = partial(task.predict, text, self.settings, self.search, known, user_words)
+        is_single = words_only or self.settings.n_best == 1
+        if is_single or self._forbidden:
+            tokens = predict()
+            while self._forbidden and force_apart(text, tokens, self._forbidden_keys):
+                tokens = predict()
+        if is_single:
             if words_only:
                 return retokenizing.make_final_docs(vocab, text, tokens)
             return self._write(text, tokens, tags, vocab)
@@ -270,6 +294,15 @@ def _echoes_tokenizer(example: Example) -> bool:
 
 def _is_word(word: object) -> bool:
     return isinstance(word, str) and word != "" and word == " ".join(word.split())
+
+
+def _check_list(method: str, entries: Any) -> Any:
+    if isinstance(entries, str | Path):
+        raise InputError(
+            f"{method} was given {entries!r}. Give it a list of words; or, for a file, call "
+            "add_dictionary."
+        )
+    return entries
 
 
 def _check_entry(entry: Any) -> tuple[str, str]:

@@ -25,7 +25,7 @@ FACTORIES = ("beam_tok", "beam_sent", "beam_tag", "beam_dep", "beam_con", "beam_
 METHODS = (
     *("__call__", "pipe", "predict", "set_annotations", "initialize", "update", "score"),
     *("to_bytes", "from_bytes", "to_disk", "from_disk"),
-    *("add_words", "add_dictionary", "calibrate", "explain"),
+    *("add_words", "remove_words", "forbid_words", "add_dictionary", "calibrate", "explain"),
 )
 TREE_FUNCTIONS = {
     trees: "get_trees set_trees repair_trees to_svg to_html",

@@ -249,3 +249,24 @@ def test_a_corpus_with_no_tags_is_pointed_out(caplog):
     reference = Doc(nlp.vocab, WORDS, sent_starts=[True] + [False] * 5)
     nlp.initialize(lambda: [Example(nlp.make_doc(TEXT), reference)])
     assert "no tags" in caplog.text
+
+
+def test_a_user_word_can_be_removed(nlp):
+    before = words(nlp(TEXT))
+    segmenter(nlp).add_words(["了蓝"])
+    assert "了蓝" in words(nlp(TEXT))
+    segmenter(nlp).remove_words(["了蓝", "从未加过"])
+    assert words(nlp(TEXT)) == before
+
+
+def test_frequency_0_forces_a_word_apart_until_it_is_added_again(nlp, tmp_path):
+    text = "他们明天去图书馆。"
+    before = words(nlp(text))
+    (tmp_path / "词.txt").write_text("明天 0\n图书 0\n去 0\n", encoding="utf-8")
+    segmenter(nlp).add_dictionary(tmp_path / "词.txt")
+    nlp.to_disk(tmp_path / "saved")
+    for pipeline in nlp, spacy.load(tmp_path / "saved"):
+        assert " ".join(words(pipeline(text))) == " ".join(before).replace("明天", "明 天")
+    assert {"明天", "图书馆"} <= set(before)
+    segmenter(nlp).add_words(["明天"])
+    assert words(nlp(text)) == before

@@ -1,3 +1,5 @@
+from itertools import pairwise
+
 import numpy as np
 import pytest
 
@@ -6,7 +8,9 @@ from spacy_beam.tasks.segmentation.alphabet import Alphabet
 from spacy_beam.tasks.segmentation.units import (
     CHAR,
     FROM,
+    GIVEN,
     LONGEST_SEARCH,
+    STARTS,
     TO,
     Text,
     find_pieces,
@@ -32,6 +36,7 @@ def units(text, keep_runs=True):
         "约|3.14|米|，|或|３．１４|米",
         "1,000|元|,|1|,|2|,|3",
         "在|9:30|看|YouTube|的|A320",
+        "定|在|2031-04-09|或|9/4/2031|，|非|3|-|4|-|5|或|1990|-|95",
         "3|。|5|，|100",
         "见|https://example.org/a?b=1&c=2|。|或|www.example.org|，|寄|li.na@example.org|.",
         f"𠮷|😀|😀|{FAMILY}|👍🏽|🇨🇳|🇯🇵|1\ufe0f\u20e3|❤\ufe0f",
@@ -41,6 +46,16 @@ def units(text, keep_runs=True):
 )
 def test_what_is_never_cut(expected):
     assert units(expected.replace("|", "")) == expected.split("|")
+
+
+@pytest.mark.parametrize(
+    "expected",
+    ["请按|'|开|'|键", '按|"|OK|"|键', "读|《|谁|》|（|上|）|的O'Neil", "在|2031-04-09|开"],
+)
+def test_brackets_quotation_marks_and_dates_are_words_of_their_own(expected):
+    text = expected.replace("|", "")
+    starts = [first for first, given in scan(text)[:, [FROM, GIVEN]] if given >= STARTS]
+    assert [text[a:b] for a, b in pairwise([*starts, len(text)])] == expected.split("|")
 
 
 def test_runs_can_be_left_to_the_model():

@@ -1,7 +1,7 @@
 """Text as a row of *units*, the pieces that no word boundary may cut.
 
 A unit is mostly one character. It is more where that has accents, or is part of an emoji, a Latin
-word, a number or a URL. White space is no unit: it only ends a word.
+word, a number, a date or a URL. White space is no unit: it only ends a word.
 """
 
 from __future__ import annotations
@@ -53,6 +53,11 @@ _ADDRESS = re.compile(
     r"(?<![A-Za-z0-9])(?:(?:https?|ftp)://|www\.)[!#-'*-;=?-Z_a-z~]*[A-Za-z0-9/=#_]"
     r"|(?<![A-Za-z0-9_.+-])[A-Za-z0-9][A-Za-z0-9_.+-]{0,63}@[A-Za-z0-9-]+(?:\.[A-Za-z0-9-]+)+"
 )
+# It begins at the first mark, as a search for one of two characters is the quickest.
+_DATE = re.compile(
+    r"([-/－／])(?:(?<=\d{4}.)(?<!\d{5}.)\d\d?\1\d\d?|(?<=\d.)(?<!\d{3}.)\d\d?\1\d{4})(?!\1?\d)"
+)
+_ENCLOSING = tuple(map(ord, "\"'「」()《》〈〉[]"))  # In their plain forms.
 
 
 class Text(NamedTuple):
@@ -86,6 +91,7 @@ def find_units(text: Text, letters: Alphabet, keep_runs: bool) -> Array:
     """A row of COLUMNS for each unit. Runs are Latin words, numbers, addresses and the like."""
     if keep_runs:
         glue_addresses(text)
+        _glue_dates(text)
     units = np.zeros((len(text.codes), COLUMNS), np.int32)
     while (count := _scan(letters.table, text.codes, text.given, keep_runs, units)) < 0:
         letters.meet(text.codes)
@@ -102,6 +108,19 @@ def glue_addresses(text: Text) -> None:
             text.given[first] = STARTS_SYMBOL
         inner = text.given[first + 1 : end]
         inner[inner < STARTS] = GLUED
+
+
+def _glue_dates(text: Text) -> None:
+    """Make one word of 2031-04-09, and of 9/4/2031."""
+    for match in _DATE.finditer(text.string):
+        first, end = match.span()
+        while text.string[first - 1].isdecimal():
+            first -= 1
+        inner = text.given[first + 1 : end]
+        inner[inner < STARTS] = GLUED
+        for edge, outside in (first, first - 1), (end, end):
+            if text.given[edge] == OPEN and not text.string[outside].isascii():
+                text.given[edge] = STARTS
 
 
 @kernel
@@ -134,6 +153,16 @@ def _links_run(table: Array, codes: Array, place: int, before: int) -> bool:
 @kernel
 def _is_exclaiming(table: Array, code: int) -> bool:
     return table[code, NARROW] == ord("!") or table[code, NARROW] == ord("?")
+
+
+@kernel
+def _encloses(table: Array, codes: Array, place: int) -> bool:
+    """Whether this is a bracket or a quotation mark, but for the one inside O'Neil."""
+    if table[codes[place], alphabet.KIND] != PUNCTUATION:
+        return False
+    before, after = table[codes[place - 1], alphabet.KIND], table[codes[place + 1], alphabet.KIND]
+    is_inside = _is_alphanumeric(before) and _is_alphanumeric(after)
+    return not is_inside and table[codes[place], PLAIN] in _ENCLOSING
 
 
 @kernel
@@ -193,7 +222,7 @@ def _scan(table: Array, codes: Array, given: Array, keep_runs: bool, units: Arra
     for code in codes:
         if table[code, alphabet.KIND] == UNMET:
             return -1
-    count, place, gap, known, after_symbol = 0, 0, NEW_LINE, STARTS, False
+    count, place, gap, known, after_lone = 0, 0, NEW_LINE, STARTS, False
     while place < len(codes):
         kind = table[codes[place], alphabet.KIND]
         if given[place] >= STARTS or known < STARTS:  # A given word may begin with white space.
@@ -203,15 +232,16 @@ def _scan(table: Array, codes: Array, given: Array, keep_runs: bool, units: Arra
             gap = NEW_LINE if kind == LINE_END else max(gap, width)
             place += 1
             continue
+        is_lone = keep_runs and _encloses(table, codes, place)
         if (kind == EMOJI or kind == FLAG) and given[place] == OPEN:  # noqa: SIM109
             known = STARTS_SYMBOL
-        elif known == OPEN and (gap != NO_GAP or after_symbol):
+        elif known == OPEN and (gap != NO_GAP or after_lone or is_lone):
             known = STARTS
         unit = units[count]
         unit[FROM], unit[TO] = place, _unit_end(table, codes, given, keep_runs, place)
         unit[GAP], unit[GIVEN] = gap, known
         _describe(table, codes, keep_runs, unit)
-        after_symbol = known == STARTS_SYMBOL
+        after_lone = is_lone or known == STARTS_SYMBOL
         count, place, gap, known = count + 1, unit[TO], NO_GAP, OPEN
     return count
 

@@ -1,4 +1,4 @@
-"""Words that the user forces, with or without tags."""
+"""Words that the user forces, with or without tags, and those that the user forbids."""
 
 from __future__ import annotations
 
@@ -10,6 +10,7 @@ from ...engine.hashing import mix
 from ...engine.jit.compiler import Array, entry, kernel
 from .alphabet import Alphabet
 from .index import look_up, make_index
+from .tokens import Tokens
 from .units import (
     CONTINUES,
     FORM,
@@ -48,6 +49,19 @@ class UserWords:
     def force(self, units: Array) -> None:
         """Give the leftmost, longest matches as words, where nothing else was given."""
         _force(self._index, units)
+
+
+def force_apart(text: Text, tokens: Tokens, forbidden: Array) -> bool:
+    """Give the text a boundary in the middle of each token that is a forbidden word, if any is.
+
+    forbidden: the words' keys, as spaCy hashes them. The text must then be searched again.
+    """
+    found = np.isin(tokens.keys, forbidden) & (tokens.tos - tokens.froms > 1)
+    firsts, ends = tokens.froms[found], tokens.tos[found]
+    edges = np.concatenate([firsts, (firsts + ends + 1) // 2, ends])
+    edges = edges[text.given[edges] < STARTS]
+    text.given[edges] = STARTS
+    return len(edges) > 0
 
 
 @kernel
