@@ -13,6 +13,7 @@ vars:
   ewt: "https://raw.githubusercontent.com/UniversalDependencies/UD_English-EWT/r2.16"
   szeged: "https://raw.githubusercontent.com/UniversalDependencies/UD_Hungarian-Szeged/r2.17"
   wiki: "https://raw.githubusercontent.com/google-research-datasets/wiki-split/80f5bddf42d1a68201b7b107ee4b8d86d82e9fde"
+  masc_trees: "https://raw.githubusercontent.com/oanc/masc/7a718b01af317f7ed8e330b0edd8db30c162da24/1/ptb"
   masc: "https://raw.githubusercontent.com/nltk/nltk_data/5db857e6f7df11eabb5e5665836db9ec8df07e28/packages/corpora"
   drcd: "https://raw.githubusercontent.com/DRCKnowledgeTeam/DRCD/b944790de5af02c5fbb7cd9cb1473d27d169eebf"
   cmrc: "https://raw.githubusercontent.com/ymcui/cmrc2018/c0eb1b6ba219847457e6af3180da722bbeb656af/squad-style-data"
@@ -63,6 +64,7 @@ workflows:
   craft-gum: [prepare-craft, prepare-gum, mix-trees, run-craft-gum]
   english-bundled: [prepare-ewt, prepare-craft, prepare-gum, mix-trees, teach-english, learn-english]
   trees-bundled: [prepare-ewt, prepare-craft, prepare-gum, mix-trees, teach-english, learn-trees]
+  sentences-bundled: [prepare-ewt, prepare-craft, prepare-gum, prepare-gsdsimp, learn-sentences]
   chinese-bundled: [prepare-gsd, teach-chinese, learn-chinese]
   algorithms: [prepare-algorithms, run-algorithms]
   benchmark: [prepare-benchmark, run-benchmark]
@@ -236,6 +238,16 @@ commands:
     help: "Train and score the bundled English splitter, tagger and dependency parser."
     script:
       - ${vars.experiment} ewt bundled/en --lang en --from text words
+
+  - name: learn-sentences
+    help: "Train and score the bundled English and Chinese sentence splitters."
+    script:
+      - python scripts/fetch.py '${vars.masc_trees}' treebanks/masc-trees
+      - >-
+        python scripts/gather_sentences.py treebanks/UD_English-EWT-r2.16 treebanks/GUM-V11.1.0
+        treebanks/CRAFT-v5.0.2 treebanks/masc-trees corpora/sentences
+      - ${vars.experiment} sentences bundled/en-sent --lang en --from text
+      - ${vars.experiment} gsdsimp bundled/zh-sent --lang zh --from text
 
   - name: learn-trees
     help: "Train the bundled constituent parser, and score it on CRAFT."

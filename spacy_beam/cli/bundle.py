@@ -3,7 +3,8 @@
 For maintainers. The components replace their namesakes in the bundled pipeline, and its other
 components and its card stay. The training run's vocabulary and paths are left behind.
 
-With `--aside`, they only serve `add_pipe` and are no part of the loaded pipeline. Do that last.
+With `--aside`, only their weights are written: those that the bundled config names replace what
+was there, for the later components too, and others only serve `add_pipe`. Do that last.
 
 `--calibrate DEV` then fits the bundled parser's confidence to a treebank, and needs no PIPELINE.
 """
@@ -50,7 +51,9 @@ def bundle(trained: Language, folder: Path) -> None:
 
 def set_aside(trained: Language, folder: Path) -> None:
     for name, pipe in trained.pipeline:
-        pipe.to_disk(folder / name)  # type: ignore[attr-defined]
+        if name not in trained.config["training"]["frozen_components"]:
+            pipe.to_disk(folder / name)  # type: ignore[attr-defined]
+    share_helpers(folder)
 
 
 def calibrate(folder: Path, dev: Path) -> None:

@@ -10,7 +10,7 @@ from spacy.tokens import Doc
 from spacy.training import Example
 
 from ..tasks.lexical.attributes import Lookup
-from ..tasks.sequence.senter import NOTATION, Senter
+from ..tasks.sentences.senter import NOTATION, Senter
 from .component import BeamPipe
 from .docs.batch import Batch
 from .docs.gold import Gold
@@ -30,7 +30,7 @@ class BeamSenter(BeamPipe):
 
     def annotate(self, batch: Batch) -> None:
         if batch.has_open_boundaries():
-            batch.set_boundaries(self.task.predict(*batch.paragraphs(), self.settings))
+            batch.set_boundaries(self.task.predict(batch.paragraphs(), self.settings))
         batch.changed.add(SENT_START)  # The tokenizer may not have marked even the first.
 
     def describe(self, doc: Doc) -> Iterable[Any]:
@@ -42,10 +42,11 @@ class BeamSenter(BeamPipe):
         return bool((gold.boundaries == -1).any() or (gold.boundaries == 1).sum() > len(gold.docs))
 
     def untrained(self, gold: Gold, clusters: Lookup) -> Senter:
-        return Senter.untrained(self.templates, clusters)
+        return Senter.untrained(self.templates, clusters, gold.paragraphs(), gold.read_forms())
 
     def learn(self, gold: Gold) -> int:
-        return self.task.learn(*gold.paragraphs(), self.settings, self.model.random)
+        paragraphs, forms = gold.paragraphs(), gold.read_forms()
+        return self.task.learn(paragraphs, forms, self.settings, self.model.random)
 
     def score(self, examples: Iterable[Example], **settings: Any) -> dict[str, Any]:
         return senter_score(examples, **settings)

@@ -16,7 +16,7 @@ from ...engine.jit.compiler import Array
 from ...tasks.lexical.attributes import Words, spell
 from ...tasks.lexical.labels import UNKNOWN, Label
 from ...tasks.segmentation.alphabet import Alphabet
-from ...tasks.sequence.senter import INSIDE, START
+from ...tasks.sentences.paragraphs import INSIDE, START, Paragraphs
 from ...tasks.sequence.tagger import Tags, untagged
 from .layers import ATTRIBUTES, HEAD, MORPH, ORTH, SENT_START, SPACY, TAG, TAGS
 
@@ -24,6 +24,7 @@ WHITESPACE_TAGS = ("_SP", "SPACE", "_")  # As spaCy's own pipelines tag it.
 
 _DECISIONS = np.array([UNKNOWN, START, INSIDE], np.int32)  # For the boundaries 0, 1 and -1.
 _BOUNDARIES = np.array([-1, 1])  # For INSIDE and START.
+_NO_BREAKS = np.zeros(0, bool)
 _FEW = 48  # So few tokens are sooner spelled one by one than sorted into types.
 
 
@@ -129,15 +130,22 @@ class Batch:
         """The words as they are written."""
         return list(map(self.type_forms.__getitem__, self.word_types.tolist()))
 
-    def paragraphs(self) -> tuple[Words, Array]:
-        """The words of each Doc; and for each word, START, INSIDE or UNKNOWN."""
-        known = _DECISIONS.take(self.boundaries, mode="wrap")
+    def read_forms(self) -> list[str]:
+        """The distinct tokens' texts, as models read them."""
+        forms = self.type_forms
+        return list(map(self._alphabet.simplify, forms)) if self._alphabet else forms
+
+    def paragraphs(self) -> Paragraphs:
+        """The words of each Doc, with what is known of its sentences and its lines."""
+        known, breaks = _DECISIONS.take(self.boundaries, mode="wrap"), _NO_BREAKS
         if self.has_whitespace:
-            is_blank_line = np.array(list(map(_is_blank_line, self.type_forms)))[self._types]
-            known = known[self.word_tokens]
-            known[self._after(is_blank_line) & (known == UNKNOWN)] = START
+            lines = np.zeros(len(self.table), int)
+            blanks = self._types[~self.is_word].tolist()
+            lines[~self.is_word] = [_line_ends(self.type_forms[blank]) for blank in blanks]
+            known, breaks = known[self.word_tokens], self._after(lines > 0)
+            known[self._after(lines > 1) & (known == UNKNOWN)] = START
             known[self._after((self.boundaries == 1) & ~self.is_word)] = START
-        return self._grouped(self._firsts), known
+        return Paragraphs(self._grouped(self._firsts), known, breaks)
 
     def sentences(self) -> Words:
         """The words of each sentence that has any. An open boundary counts as none."""
@@ -166,9 +174,7 @@ class Batch:
         if self.has_whitespace:
             starts = np.unique(np.searchsorted(self.word_tokens, starts))
         if self._words is None:
-            forms, alphabet = self.type_forms, self._alphabet
-            types = spell(list(map(alphabet.simplify, forms)) if alphabet else forms)
-            self._words = Words(types, self.word_types, self._spaces, starts)
+            self._words = Words(spell(self.read_forms()), self.word_types, self._spaces, starts)
             return self._words
         return self._words._replace(starts=starts)
 
@@ -237,5 +243,5 @@ def _keys(stores: Sequence[StringStore], strings: Sequence[str]) -> Array:
     return np.array(keys, np.uint64)
 
 
-def _is_blank_line(form: str) -> bool:
-    return form.isspace() and len((form + ".").splitlines()) > 2
+def _line_ends(whitespace: str) -> int:
+    return len((whitespace + ".").splitlines()) - 1

@@ -12,7 +12,7 @@ from spacy.tokens import Doc
 from ...engine.templates import ITSELF, Atom
 from ...tasks.lexical.attributes import POS, SPACE, TAG
 from ...tasks.lexical.labels import FIELDS, UNKNOWN, Labels, tag_name
-from ...tasks.sequence import senter
+from ...tasks.sentences.paragraphs import START
 from ...tasks.sequence.labelling import LAST, LINKS, OWN_WORD
 from .describer import Describer, Search, State, recording, word_extents
 
@@ -40,9 +40,12 @@ class Boundaries(Labelling):
 
     def sections(self, rows: range) -> Iterator[tuple[range, slice]]:
         """The search takes in the whole Doc, and is shown a sentence at a time."""
-        starts = np.flatnonzero(self.path[rows.start : rows.stop] == senter.START).tolist()
-        for first, end in pairwise([*starts, len(rows)]):
-            yield rows[first:end], slice(first, end)
+        words = self.problem.task.links[:, OWN_WORD - LINKS]
+        places = slice(*np.searchsorted(words, [rows.start, rows.stop]))
+        steps = np.flatnonzero(self.path[places] == START).tolist()
+        edges = pairwise([*words[places][steps].tolist(), rows.stop])
+        for (first, end), moves in zip(edges, pairwise([*steps, None]), strict=True):
+            yield range(first, end), slice(*moves)
 
 
 def describe_boundaries(pipe: Any, doc: Doc) -> Iterator[Describer]:
