@@ -27,7 +27,7 @@ _AT_ONCE = 16_000
 _INNER_SPACES = 0.01
 
 
-class Cutter(nn.Module):
+class BoundaryHead(nn.Module):
     """A word may end inside a piece, so a convolution reads the characters beside the pieces."""
 
     def __init__(self, size: int, fused: dict[str, list[str]], inner_spaces: bool) -> None:

@@ -12,7 +12,7 @@ from ..corpus.records import Passage
 from ..corpus.sentence import Sentence, is_unspaced, join_text
 from .batches import by_length
 from .classifiers import HEADS, Head
-from .cutter import Cutter
+from .cutter import BoundaryHead
 from .encoder import CALL_PIECES, Encoder, Reading
 from .home import Home
 from .teachers import in_parts
@@ -28,7 +28,7 @@ class Network(nn.Module):
         """`heads` holds the arguments of each, as `survey` gives them."""
         super().__init__()
         self.encoder = encoder
-        self.cutter = Cutter(encoder.size, **heads["cutter"])
+        self.cutter = BoundaryHead(encoder.size, **heads["cutter"])
         # Whether words get their vectors from the raw text, so one reading serves every head.
         self.one_pass: bool = heads.get("one_pass", False)
         self.heads: list[Head] = []
@@ -41,7 +41,7 @@ class Network(nn.Module):
     def survey(encoder: Encoder, sentences: Sequence[Sentence]) -> dict[str, Any]:
         found: dict[str, Any] = {name: kind.survey(sentences) for name, kind in HEADS.items()}
         found["one_pass"] = any(found.values()) and _suits_one_pass(encoder, sentences)
-        return {"cutter": Cutter.survey(sentences)} | {k: v for k, v in found.items() if v}
+        return {"cutter": BoundaryHead.survey(sentences)} | {k: v for k, v in found.items() if v}
 
     @classmethod
     def load(cls, home: Home) -> "Network":
