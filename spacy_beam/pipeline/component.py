@@ -18,6 +18,7 @@ from ..tasks.lexical.attributes import Lookup, make_clusters
 from ..tasks.segmentation.alphabet import Alphabet
 from .docs.batch import Batch
 from .docs.gold import Gold
+from .docs.label_keys import LabelKeys
 from .docs.layers import SENTENCES, WORDS, Layer
 from .docs.retokenizing import is_characters
 from .patches import adapt
@@ -105,13 +106,16 @@ class BeamPipe(StoredPipe):
     @property
     def segmenter(self) -> Any:
         """What finds the words in a Doc of characters; None if the text is not of that kind."""
-        return self.provider(WORDS)
+        return self.providers.get(WORDS)
 
     @property
     def alphabet(self) -> Alphabet | None:
         """The segmenter's. Later models read the words through it too."""
-        segmenter = self.provider(WORDS)
-        return segmenter.alphabet if segmenter else None
+        return self.segmenter.alphabet if self.segmenter else None
+
+    @cached_property
+    def label_keys(self) -> LabelKeys:
+        return LabelKeys()
 
     def with_settings(self: Self, **settings: Any) -> Self:
         """The same component and weights, but for these fields of its `settings`."""
@@ -144,9 +148,12 @@ class BeamPipe(StoredPipe):
 
     def supply(self, batch: Batch) -> None:
         """Have the providers fill in whatever the batch lacks of what the component needs."""
-        batch.read_through(self.alphabet)
-        for layer, provider in self.providers.items():
-            if layer is not WORDS:
+        if WORDS not in (providers := self.providers):
+            batch.read_through(None)
+        for layer, provider in providers.items():
+            if layer is WORDS:
+                batch.read_through(provider.alphabet)
+            elif not (layer is SENTENCES and batch.is_split):
                 provider.annotate(batch)
 
     def explain(self, subject: str | Doc | Span) -> "Explanation":

@@ -23,7 +23,7 @@ from .docs.batch import Batch
 from .docs.gold import Gold
 from .docs.gold_phrases import GoldPhrases, is_parsed
 from .docs.kept_spans import kept_spans, span_sources
-from .docs.layers import PHRASES, SENTENCES, TAGS
+from .docs.layers import FINE_TAGS, PHRASES, SENTENCES
 from .docs.phrases import FoundTrees, find_tags
 from .tagger import TagReader
 
@@ -34,7 +34,7 @@ class BeamConstituents(TagReader):
     FACTORY = "beam_con"
     CONFIG = "con"
     TASK = ConstituentParser
-    GIVES = (SENTENCES, TAGS, PHRASES)  # Of the tags, only `tag_`.
+    GIVES = (SENTENCES, FINE_TAGS, PHRASES)
 
     def __init__(
         self,

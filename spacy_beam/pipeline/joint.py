@@ -18,7 +18,7 @@ from ..tasks.lexical.labels import tag_name, tag_set
 from ..tasks.segmentation.pruning import PRUNINGS
 from ..tasks.segmentation.segmenter import Corpus, JointSegmenter, Search, Segmenter
 from ..tasks.segmentation.tokens import WHITESPACE, Tokens
-from .docs.batch import WHITESPACE_TAGS, Batch, label_keys
+from .docs.batch import WHITESPACE_TAGS, Batch
 from .docs.gold import Gold
 from .docs.layers import ATTRIBUTES, TAGS, WORDS
 from .segmenter import BeamSegmenter
@@ -60,9 +60,9 @@ class BeamJoint(BeamSegmenter):
         return super().resolve(templates)
 
     def label_columns(self, tokens: Tokens, vocab: Vocab) -> dict[int, Any]:
-        labels = [*self.task.labels.items, WHITESPACE_TAGS]
-        numbers = np.where(tokens.labels == WHITESPACE, len(labels) - 1, tokens.labels)
-        keys = label_keys([vocab.strings], labels, numbers)
+        keys = self.label_keys.of(self.task.labels.items, [vocab]).take(tokens.labels, 0)
+        if (is_blank := tokens.labels == WHITESPACE).any():
+            keys[is_blank] = list(map(vocab.strings.add, WHITESPACE_TAGS))
         return {ATTRIBUTES[column]: keys[:, field] for field, column in self._columns().items()}
 
     def _columns(self) -> dict[int, int]:
@@ -76,7 +76,9 @@ class BeamJoint(BeamSegmenter):
             return
         corpus = Corpus(batch.forms(), batch.sentences().starts, batch.tags())
         tokens = self.task.predict(corpus.text, self.settings, self.search, corpus.tags.distinct)
-        batch.complete_tags(self.task.labels.items, tokens.labels[tokens.labels != WHITESPACE])
+        labels = self.task.labels.items
+        keys = self.label_keys.of(labels, batch.vocabs)
+        batch.complete_tags(labels, keys, tokens.labels[tokens.labels != WHITESPACE])
 
     def score(self, examples: Iterable[Example], **settings: Any) -> dict[str, Any]:
         tags = tagger_score(examples, **settings) | morphologizer_score(examples, **settings)

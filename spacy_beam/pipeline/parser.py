@@ -184,18 +184,19 @@ class BeamParser(TagReader):
 
     def analyse(self, batch: Batch) -> None:
         fixed = self._fixed(batch)  # First, as no sentence may start inside a constraint.
-        self.supply(batch)
-        words, tagger = batch.sentences(), self.tagger
+        task, tagger = self.task, self.tagger
+        tagger.supply(batch)
+        words = batch.sentences()
         grammar = tagger.task.grammar(tagger.tag(batch))
-        words = _with_lemmas(batch, words) if self.task.reads_lemmas else words
+        words = _with_lemmas(batch, words) if task.reads_lemmas else words
         if not (fixed or self.confidence or self.settings.n_best > 1):
-            set_trees(batch, self.task.predict(words, grammar, self.settings))
+            set_trees(batch, task.predict(words, grammar, self.settings), self.label_keys)
             return
         if self.confidence:
             self._check_calibration()
         constraints = fixed.checked(words.starts) if fixed else None
-        ranking = self.task.rank(words, grammar, self.settings, constraints, self.confidence)
-        set_trees(batch, ranking.trees[0])
+        ranking = task.rank(words, grammar, self.settings, constraints, self.confidence)
+        set_trees(batch, ranking.trees[0], self.label_keys)
         batch.extras[self] = ranking_data(batch, ranking, with_parses=self.settings.n_best > 1)
 
     def _fixed(self, batch: Batch) -> UserConstraints | None:

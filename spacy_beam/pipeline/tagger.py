@@ -48,10 +48,11 @@ class BeamTagger(BeamPipe):
     def tag(self, batch: Batch) -> Array:
         """Complete the batch's tags. Returns (words,) each word's label in this tag set."""
         task = self.task
-        numbers = batch.recall_tags(task.labels.items)
+        labels = task.labels.items
+        numbers = batch.recall_tags(labels)
         if numbers is None:
             numbers = task.predict(batch.sentences(), batch.tags(), self.settings)
-            batch.complete_tags(task.labels.items, numbers)
+            batch.complete_tags(labels, self.label_keys.of(labels, batch.vocabs), numbers)
         return numbers
 
     def describe(self, doc: Doc) -> Iterable[Any]:

@@ -13,16 +13,18 @@ from ...engine.learning.perceptron import UNIT
 from ...engine.model import NO_SCORE
 from ...tasks.dependency.parser import ROOT, Ranking, Trees
 from .batch import Batch
+from .label_keys import LabelKeys
 from .layers import DEP, HEAD
 from .parses import CONFIDENCE, PARSES, WORD_CONFIDENCES, key
 
 _WHITESPACE = "dep"
 
 
-def set_trees(batch: Batch, trees: Trees) -> None:
+def set_trees(batch: Batch, trees: Trees, keys: LabelKeys) -> None:
+    """Give the batch its heads and relations."""
     heads, names, relations = _over_tokens(batch, trees)
     np.subtract(heads, np.arange(len(heads)), out=batch.table.view(np.int64)[:, HEAD])
-    batch.table[:, DEP] = batch.intern(names, relations)
+    batch.table[:, DEP] = keys.of(names, batch.vocabs).take(relations)
     batch.changed |= {HEAD, DEP}
 
 

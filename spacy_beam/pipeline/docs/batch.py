@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
-from itertools import accumulate, chain, pairwise
+from functools import cached_property
+from itertools import accumulate, pairwise
 from typing import Any
 
 import numpy as np
-from spacy.strings import StringStore
 from spacy.tokens import Doc
 
 from ...corpus.word_rows import has_multiwords, read_rows, word_tokens, write_rows
@@ -47,19 +47,23 @@ class Batch:
 
     def __init__(self, docs: Iterable[Doc]) -> None:
         self.docs = docs = list(docs)
-        arrays = [read_rows(doc, ATTRIBUTES) for doc in docs]
-        self._starts = starts = [0, *accumulate(map(len, arrays))]
         if len(docs) == 1:
-            self.table, self._stores = arrays[0], [docs[0].vocab.strings]
+            self.table = table = read_rows(docs[0], ATTRIBUTES)
+            self.vocabs, self._starts = [docs[0].vocab], [0, len(table)]
+            self.doc_starts = np.array(self._starts)
+            self._firsts = self.doc_starts[: min(len(table), 1)]
         else:
+            arrays = [read_rows(doc, ATTRIBUTES) for doc in docs]
             self.table = np.concatenate(arrays or [np.zeros((0, len(ATTRIBUTES)), np.uint64)])
-            self._stores = [vocab.strings for vocab in {doc.vocab: None for doc in docs}]
-        self.doc_starts = np.array(starts)
-        self._firsts = np.array([first for first, end in pairwise(starts) if end > first], int)
-        self.boundaries = self.table[:, SENT_START].view(np.int64)
+            self.vocabs = list({doc.vocab: None for doc in docs})
+            self._starts = [0, *accumulate(map(len, arrays))]
+            self.doc_starts = np.array(self._starts)
+            self._firsts = self.doc_starts[:-1][np.diff(self.doc_starts) > 0]
+        self.boundaries = self.table.view(np.int64)[:, SENT_START]
         self.boundaries[self._firsts] = 1
         self.changed: set[int] = set()
         self.extras: dict[object, Any] = {}
+        self.is_split = False  # Whether a splitter has settled all the boundaries.
         self._find_words()
         self._alphabet: Alphabet | None = None
         self._words: Words | None = None
@@ -72,15 +76,18 @@ class Batch:
         if len(keys) > _FEW:
             keys, self._types = np.unique(keys, return_inverse=True)
         self.type_forms, self.word_types = self.strings(keys), self._types
-        is_word = [not form.isspace() for form in self.type_forms]
-        self.has_whitespace = not all(is_word)
-        self.is_word = np.array(is_word, bool).take(self._types)
-        self._spaces = self.table[:, SPACY] != 0
-        self._spaces[self._firsts - 1] = True  # At each Doc's end, whatever Doc comes next.
+        self.has_whitespace = any(map(str.isspace, self.type_forms))
+        self._spaces = self.table[:, SPACY].astype(bool)
+        # At each Doc's end, whatever Doc comes next.
+        self._spaces[self._firsts - 1 if len(self.docs) > 1 else slice(-1, None)] = True
         if self.has_whitespace:
             self._spaces[:-1] |= ~self.is_word[1:]
             self.word_tokens = np.flatnonzero(self.is_word)
             self.word_types, self._spaces = self._types[self.is_word], self._spaces[self.is_word]
+
+    @cached_property
+    def is_word(self) -> Array:
+        return ~np.fromiter(map(str.isspace, self.type_forms), bool).take(self._types)
 
     def write(self, docs: Iterable[Doc], columns: Iterable[int]) -> None:
         """Copy these columns, as far as they were changed, to the Docs."""
@@ -105,19 +112,17 @@ class Batch:
 
     def strings(self, keys: Array) -> list[str]:
         """The strings that these values of the table stand for."""
-        if len(self._stores) == 1:
-            return list(map(self._stores[0].__getitem__, keys.tolist()))
-        return [next(s[key] for s in self._stores if key in s) for key in keys.tolist()]
+        if len(self.vocabs) == 1:
+            return list(map(self.vocabs[0].strings.__getitem__, keys.tolist()))
+        stores = [vocab.strings for vocab in self.vocabs]
+        return [next(store[key] for store in stores if key in store) for key in keys.tolist()]
 
     def keys(self, strings: Sequence[str]) -> Array:
         """The table's values for these strings, which are added to the Docs' vocab."""
-        return _keys(self._stores, strings)
-
-    def intern(self, names: Sequence[str], numbers: Array) -> Array:
-        """The `keys` of `names[numbers]`."""
-        if len(numbers) < len(names):
-            return self.keys([names[number] for number in numbers.tolist()])
-        return self.keys(names).take(numbers)
+        keys: list[int] = []
+        for vocab in self.vocabs:
+            keys = list(map(vocab.strings.add, strings))
+        return np.array(keys, np.uint64)
 
     # Words and sentences.
 
@@ -154,7 +159,7 @@ class Batch:
         return self._sentences
 
     def has_open_boundaries(self) -> bool:
-        return int(np.count_nonzero(self.boundaries)) < len(self.table)
+        return not self.is_split and int(np.count_nonzero(self.boundaries)) < len(self.table)
 
     def set_boundaries(self, decisions: Array) -> None:
         """Settle the open boundaries, given START or INSIDE for each word."""
@@ -166,7 +171,7 @@ class Batch:
         else:
             self.boundaries[:] = _BOUNDARIES.take(decisions)
         self.changed.add(SENT_START)
-        self._sentences = None
+        self.is_split, self._sentences = True, None
 
     def _grouped(self, first_tokens: Array) -> Words:
         """All groupings are of one `Words`, so that models share what they work out from it."""
@@ -174,9 +179,10 @@ class Batch:
         if self.has_whitespace:
             starts = np.unique(np.searchsorted(self.word_tokens, starts))
         if self._words is None:
-            self._words = Words(spell(self.read_forms()), self.word_types, self._spaces, starts)
+            types = spell(self.read_forms())
+            self._words = Words(types, self.word_types, self._spaces, starts, [])
             return self._words
-        return self._words._replace(starts=starts)
+        return Words(*self._words[:3], starts, self._words.memo)
 
     def _after(self, marked: Array) -> Array:
         """For each word, whether a marked token stands between it and the word before."""
@@ -207,9 +213,12 @@ class Batch:
             np.copyto(current, values, where=missing)
             self.changed.add(column)
 
-    def complete_tags(self, labels: Sequence[Label], numbers: Array) -> None:
-        """Give each word the fields that it lacks of its label, which is `labels[number]`."""
-        keys = label_keys(self._stores, labels, numbers)
+    def complete_tags(self, labels: Sequence[Label], keys: Array, numbers: Array) -> None:
+        """Give each word the fields that it lacks of its label, which is `labels[number]`.
+
+        keys: (labels, 3) the table's values for the labels' fields.
+        """
+        keys = keys.take(numbers, 0)
         tags = self.table[:, TAG : MORPH + 1]
         was_tagged = np.count_nonzero(tags)
         if self.has_whitespace or was_tagged:
@@ -223,24 +232,14 @@ class Batch:
 
     def recall_tags(self, labels: Sequence[Label]) -> Array | None:
         """Each word's number among these labels, if all the batch's tags were taken from them."""
-        if self._tagged and (self._tagged[0] is labels or self._tagged[0] == labels):
-            return self._tagged[1]
-        return None
-
-
-def label_keys(stores: Sequence[StringStore], labels: Sequence[Label], numbers: Array) -> Array:
-    """(words, 3) spaCy's values for the fields of `labels[numbers]`, which the stores are given."""
-    is_short = len(numbers) < len(labels)
-    needed = map(labels.__getitem__, numbers.tolist()) if is_short else labels
-    keys = _keys(stores, [*chain.from_iterable(needed)]).reshape(-1, len(TAGS.columns))
-    return keys if is_short else keys.take(numbers, axis=0)
-
-
-def _keys(stores: Sequence[StringStore], strings: Sequence[str]) -> Array:
-    keys: list[int] = []
-    for store in stores:
-        keys = list(map(store.add, strings))
-    return np.array(keys, np.uint64)
+        if self._tagged is None:
+            return None
+        given, numbers = self._tagged
+        if given is not labels:  # A loaded component has its own copy of the tagger.
+            used = numbers.tolist() if len(numbers) < len(labels) else range(len(labels))
+            if len(given) != len(labels) or any(given[n] != labels[n] for n in used):
+                return None
+        return numbers
 
 
 def _line_ends(whitespace: str) -> int:

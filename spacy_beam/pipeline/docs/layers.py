@@ -21,6 +21,7 @@ class Layer(NamedTuple):
 WORDS = Layer("words", providers=("beam_joint", "beam_seg"))  # Needed only in unspaced text.
 SENTENCES = Layer("sentences", (SENT_START,), ("beam_sent",))
 TAGS = Layer("tags", (TAG, POS, MORPH), ("beam_tag",))
+FINE_TAGS = Layer("fine tags", (TAG,))
 LEMMAS = Layer("lemmas", (LEMMA,))
 ARCS = Layer("arcs", (HEAD, DEP))
 PHRASES = Layer("phrases")

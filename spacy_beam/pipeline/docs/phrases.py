@@ -109,7 +109,7 @@ def find_tags(
     open_words, chosen = words.select(~words.where_all(numbers != UNKNOWN))
     numbers[chosen] = predict(open_words, own.select(chosen))
     names = list(map(tag_name, labels))
-    keys = batch.intern(names, numbers)
+    keys = batch.keys(names)[numbers]
     batch.complete(TAG, keys, WHITESPACE_TAGS[0] * any(names))
     others = np.flatnonzero(column[batch.word_tokens] != keys)
     tokens = batch.word_tokens[others].tolist()

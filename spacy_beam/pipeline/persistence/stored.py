@@ -130,9 +130,6 @@ class StoredPipe(TrainablePipe):
             self._load_bundled()
         return self.model.providers
 
-    def provider(self, layer: Layer) -> Any:
-        return self.providers.get(layer)
-
     def make_provider(self, factory: str) -> Any:
         return component_class(factory)(self.vocab, self.name, threads=self.threads)
 

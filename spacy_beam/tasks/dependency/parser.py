@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import replace
-from functools import partial
+from functools import cached_property, partial
 from itertools import pairwise
 from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
 
@@ -101,7 +101,7 @@ class DependencyParser:
     def templates(self) -> list[str]:
         return self.model.templates
 
-    @property
+    @cached_property
     def reads_lemmas(self) -> bool:
         """If so, its words should come from `with_lemmas`."""
         return needs(tuple(self.templates)).lemmas

@@ -151,9 +151,13 @@ class Tagger:
             if UNKNOWN not in numbers:
                 return numbers
         tokens = token_matrix(words, self.clusters)
-        coarse = self.coarse.predict(self._first_pass(words, tokens, given), settings)
-        second = self._second_pass(words, tokens, given, coarse)
-        return self.fine.predict(second, _for_morphology(settings))
+        items = self._first_pass(words, tokens, given)
+        coarse = self.coarse.predict(items, settings)
+        if given.distinct is _NOTHING:  # The same items will do, with other candidates.
+            _prepare_second(items, coarse, self.coarse.labels.fields, self.labels.dictionary)
+        else:
+            items = self._second_pass(words, tokens, given, coarse)
+        return self.fine.predict(items, _for_morphology(settings))
 
     def learn(
         self, words: Words, tags: Tags, settings: Settings, random: np.random.Generator
