@@ -3,7 +3,7 @@
 A line holds sixteen fingerprints and then their sixteen weights, all of 16 bits. Each of the first
 four columns has four of the places, so one vector comparison finds them all. The next four share
 those places, under another fingerprint. Where five weights want the same four places, the weakest
-is left out. That befalls one weight in 200 of a large model. A small one gets more lines instead.
+is left out. That befalls one weight in fifty of a large model. A small one gets more lines instead.
 """
 
 from __future__ import annotations
@@ -19,7 +19,7 @@ from .rows import LINE, Rows, aligned_zeros, home
 COLUMNS = LANES
 _HALF = _WAYS = 4
 _INTS, _PLACES = LINE // 4, _HALF * _WAYS
-_LOAD = 1.25  # How many weights want the most crowded four places, on average.
+_LOAD = 2.0  # How many weights want the most crowded four places, on average.
 _ROOMY = 1 << 15  # A table grows to so many lines rather than lose a weight.
 
 
@@ -28,18 +28,22 @@ def sum_narrow(lines: Array, keys: Array, first: int, end: int, columns: int) ->
     """A vector of the summed weights of `keys[first:end]`."""
     low = high = zeros()
     size = len(lines) // _INTS
-    for feature in range(np.uint64(first), np.uint64(end)):
-        key = keys[feature]
-        line = home(key, size) * _INTS
-        low = plus(low, matching_pairs(lines, line, key))
-        if columns > _HALF:
-            high = plus(high, matching_pairs(lines, line, ~key))
+    features = range(np.uint64(first), np.uint64(end))
+    if columns <= _HALF:
+        for feature in features:
+            key = keys[feature]
+            low = plus(low, matching_pairs(lines, home(key, size) * _INTS, key))
+    else:
+        for feature in features:
+            key = keys[feature]
+            low = plus(low, matching_pairs(lines, home(key, size) * _INTS, key))
+            high = plus(high, matching_pairs(lines, home(key, size) * _INTS, ~key))
     return fold(low, high)
 
 
 def lay_out_narrow(rows: Rows) -> Array:
     """The lines, as a flat int32 array."""
-    size = int(np.bincount(rows.columns % _HALF, minlength=1).max() / _LOAD) + 1
+    size = int(max(np.count_nonzero(rows.columns % _HALF == n) for n in range(_HALF)) / _LOAD) + 1
     while True:
         lines = aligned_zeros(size * _INTS, np.int32)
         if _fill(lines.view(np.int16).reshape(size, -1), rows) or size >= _ROOMY:

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..hashing import HALF, KEY_BITS
-from ..jit.compiler import Array, hook, kernel
+from ..jit.compiler import Array, entry, hook, kernel
 
 MAX_COLUMNS = 4096
 MAX_WEIGHT = 32767
@@ -29,8 +29,9 @@ class Rows(NamedTuple):
 
     def widths(self) -> Array:
         """(features,): one more than each row's last column."""
-        firsts = np.cumsum(self.sizes, dtype=np.int64) - self.sizes
-        return np.maximum.reduceat(self.columns, firsts) + 1
+        widths = np.zeros(len(self.keys), np.uint16)
+        _find_widths(self.sizes, self.columns, widths)
+        return widths
 
     def select(self, chosen: Array) -> Rows:
         """The rows for which the mask is true."""
@@ -38,6 +39,15 @@ class Rows(NamedTuple):
             return self
         own = np.repeat(chosen, self.sizes)
         return Rows(self.keys[chosen], self.sizes[chosen], self.columns[own], self.weights[own])
+
+
+@entry
+def _find_widths(sizes: Array, columns: Array, widths: Array) -> None:
+    end = 0
+    for row in range(len(sizes)):
+        first, end = end, end + sizes[row]
+        for weight in range(first, end):
+            widths[row] = max(widths[row], columns[weight] + 1)
 
 
 @kernel

@@ -95,7 +95,10 @@ class FrozenWeights:
     def load(cls, record: Record) -> FrozenWeights:
         keys = record.array("key_steps", np.int64, 0, 1 << KEY_BITS)
         np.cumsum(keys, out=keys)
-        record.check(not (keys >> KEY_BITS).any(), "a feature's key is too large")
+        record.check(
+            keys.min(initial=0) >= 0 and keys.max(initial=0) < 1 << KEY_BITS,
+            "a feature's key is too large",
+        )
         sizes = record.array("sizes", np.uint16, 1, MAX_COLUMNS + 1, len(keys))
         count = int(sizes.sum())
         columns = record.array("columns", np.uint16, 0, MAX_COLUMNS, count)
