@@ -16,7 +16,7 @@ import srsly
 from ...errors import WeightsError
 from ..jit.compiler import Array
 
-FORMAT = 1
+FORMAT = 2  # Version 1 had pilots for short rows too, and a splitter that scored every word.
 _MAGIC = "spacy_beam"
 # A file's arrays may unpack to this many times its size, and a little more. Real ones reach 3.
 MAX_EXPANSION, _SPARE_BYTES = 32, 16 << 20
@@ -42,10 +42,10 @@ def unpack(data: bytes, kind: str, place: str) -> Record:
             f"{expected} {len(data):,} bytes that are cut off, damaged or not spacy_beam's. "
             + _REMEDY
         )
-    if header.get("format") != FORMAT:
+    if header.get("format") not in range(1, FORMAT + 1):
         raise WeightsError(
             f"{expected} format version {header.get('format')!r}, and this spacy_beam reads "
-            f"version {FORMAT}. Upgrade spacy_beam."
+            f"up to version {FORMAT}. Upgrade spacy_beam."
         )
     if header.get("kind") != kind:
         raise WeightsError(
