@@ -27,6 +27,7 @@ from .docs.retokenizing import make_final_docs
 from .segmenter import in_chunks
 
 _CHUNK = 1 << 17  # Characters to cut at once.
+_OF_A_TREEBANK = ("SENT_START", "POS", "TAG")
 
 
 class BeamTokenizer(BeamPipe):
@@ -68,7 +69,9 @@ class BeamTokenizer(BeamPipe):
         return bool(corpus.words) or has_spaces_inside or not corpus.spaces.all()
 
     def untrained(self, gold: Gold, clusters: Lookup) -> LearnedTokenizer:
-        return LearnedTokenizer.untrained(self.templates, _tokenized(gold))
+        classes = gold.table[gold.word_tokens, POS].tolist()
+        tagged = zip(gold.forms(), classes, strict=True)
+        return LearnedTokenizer.untrained(self.templates, _tokenized(gold), tagged)
 
     def learn(self, gold: Gold) -> int:
         if not self.has_weights():  # It began on a corpus with nothing to teach.
@@ -80,8 +83,11 @@ class BeamTokenizer(BeamPipe):
 
 
 def _tokenized(gold: Gold) -> Tokenized:
-    """The references' written tokens, without white space."""
-    docs = gold.references
+    """The references' written tokens, without white space.
+
+    Examples for another component, such as entities by offsets, only repeat a tokenizer's tokens.
+    """
+    docs = [doc for doc in gold.references if any(map(doc.has_annotation, _OF_A_TREEBANK))]
     firsts = np.array([0, *accumulate(map(len, docs))])
     arrays = [doc.to_array([ORTH, SPACY]).reshape(-1, 2) for doc in docs]
     keys, spaces = np.concatenate([*arrays, np.zeros((0, 2), np.uint64)]).T
@@ -98,4 +104,4 @@ def _tokenized(gold: Gold) -> Tokenized:
         if len(own) > 1
     }
     tokens = Written(forms, ids[kept], np.unique(kept.searchsorted(firsts)))
-    return Tokenized(tokens, is_parted[kept], words, gold.table[gold.word_tokens, POS])
+    return Tokenized(tokens, is_parted[kept], words)

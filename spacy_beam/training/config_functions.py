@@ -69,6 +69,10 @@ def copy_tokenizer(nlp: Language, source: str) -> None:
     section = nlp.config["nlp"]["tokenizer"] = base.config["nlp"]["tokenizer"]
     tokenizer = registry.resolve({"create": section})["create"](nlp)  # type: ignore[attr-defined]
     tokenizer.from_bytes(base.tokenizer.to_bytes(exclude=["vocab"]))
+    for name, pipe in base.components:
+        if getattr(pipe, "FACTORY", None) == "beam_tok" and name not in nlp.component_names:
+            nlp.add_pipe(name, source=base, first=True)
+            nlp.disable_pipe(name)  # It still cuts, and is not trained.
     # A segmenter may stand in front of the tokenizer, and must stay there.
     if hasattr(nlp.tokenizer, "original"):
         nlp.tokenizer.original = tokenizer

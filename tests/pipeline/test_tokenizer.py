@@ -172,6 +172,23 @@ def test_phrases_keep_tokens_whole(nlp):
     assert span._.trees[0][0] == span._.parse_string
 
 
+def test_adapting_keeps_the_learned_tokens(model, tmp_path):
+    data = str(model.with_name("dev.conllu"))
+    settings = {"paths.source": str(model), "paths.train": data, "paths.dev": data}
+    settings |= {"nlp.lang": "fro", "training.max_steps": 1}
+    train(bundled.CONFIGS / "adapt.cfg", tmp_path, overrides=settings)
+    assert words(spacy.load(tmp_path / "model-last")("Ela vai do xexe.")) == "Ela vai de+o xexe ."
+
+
+def test_examples_of_entities_teach_no_tokens(model):
+    nlp = spacy.load(model)
+    before = nlp.get_pipe("beam_tok").to_bytes()
+    examples = [Example.from_dict(nlp.make_doc("Ela vai do xexe."), {"entities": [(0, 3, "PER")]})]
+    nlp.initialize(lambda: examples)
+    nlp.update(examples)
+    assert nlp.get_pipe("beam_tok").to_bytes() == before
+
+
 def test_prefixes_pile_up_on_unseen_stems():
     nlp = learn(semitic(300), "beam_sent")
     doc = nlp("ורדס ראה שקרת ובקרשת׃ בגדס ראה בתרשק ושרקת׃")

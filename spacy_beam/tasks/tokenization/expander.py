@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from functools import lru_cache
 from typing import Any, NamedTuple
 
@@ -72,9 +72,11 @@ class Expander:
         self.model = model
 
     @classmethod
-    def untrained(cls, text: Written, words: dict[int, list[str]], classes: Array) -> Expander:
-        """words: Those of each multiword token, by its position. classes: (words,) numbers."""
-        readings = Readings.of(*_lowered(text, words), classes.tolist())
+    def untrained(
+        cls, text: Written, words: dict[int, list[str]], tagged: Iterable[tuple[str, int]]
+    ) -> Expander:
+        """words: Those of each multiword token, by its position."""
+        readings = Readings.of(*_lowered(text, words), tagged)
         return cls(readings, LinearModel(NOTATION, "default"))
 
     def predict(self, text: Written) -> dict[int, list[str]]:

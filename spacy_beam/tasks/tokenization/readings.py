@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from ...engine.weights.storage import Record, pack_array
-from .rules import BREAK, WHOLE, Affixes, Edit, Rule, find_rule
+from .rules import BREAK, WHOLE, Affixes, Edit, Rule, find_rule, fold_case
 
 FREQUENT = 5  # A token that was seen so often has no readings but those that it was seen with.
 
@@ -35,14 +35,17 @@ class Readings:
         self.affixes = affixes or Affixes.of((t, self.rule(t, each)) for t, each in several)
 
     @classmethod
-    def of(cls, tokens: Sequence[str], readings: Sequence[str], classes: Iterable[int]) -> Readings:
-        """`classes` has a number for each word of each reading."""
+    def of(
+        cls, tokens: Sequence[str], readings: Sequence[str], tagged: Iterable[tuple[str, int]]
+    ) -> Readings:
+        """From each token and its reading, and each word and its class. Empty if all are plain."""
         counts: dict[str, dict[str, int]] = {}
-        if any(BREAK in reading for reading in readings):
-            for (token, reading), count in Counter(zip(tokens, readings, strict=True)).items():
-                counts.setdefault(token, {})[reading] = count
-        tagged = Counter(zip(BREAK.join(readings).split(BREAK), classes, strict=False))
-        return cls(counts, dict(pair for pair, _ in tagged.most_common()[::-1]) if counts else {})
+        if not any(BREAK in reading for reading in readings):
+            return cls(counts, {})
+        for (token, reading), count in Counter(zip(tokens, readings, strict=True)).items():
+            counts.setdefault(token, {})[reading] = count
+        pairs = Counter((fold_case(word), kind) for word, kind in tagged)
+        return cls(counts, dict(pair for pair, _ in reversed(pairs.most_common())))
 
     def add(self, token: str, reading: str) -> None:
         """Allow a reading that further training brings."""

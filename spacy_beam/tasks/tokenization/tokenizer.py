@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -22,7 +22,6 @@ class Tokenized(NamedTuple):
     tokens: Written
     spaces: Array  # (tokens,): whether white space follows.
     words: dict[int, list[str]]  # Those of each multiword token, by its position.
-    classes: Array  # (words,): a number for each word's part of speech, or zero.
 
     @property
     def text(self) -> Text:
@@ -45,8 +44,11 @@ class LearnedTokenizer:
         self.expander = expander
 
     @classmethod
-    def untrained(cls, templates: str | Sequence[str], corpus: Tokenized) -> LearnedTokenizer:
-        expander = Expander.untrained(corpus.tokens, corpus.words, corpus.classes)
+    def untrained(
+        cls, templates: str | Sequence[str], corpus: Tokenized, tagged: Iterable[tuple[str, int]]
+    ) -> LearnedTokenizer:
+        """tagged: The corpus's words, each with a number for its part of speech."""
+        expander = Expander.untrained(corpus.tokens, corpus.words, tagged)
         return cls(Cutter.untrained(templates, corpus.text), expander)
 
     @property
