@@ -1,6 +1,6 @@
 """`Token._.words`: the syntactic words of a written token, as CoNLL-U would give them."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from spacy.attrs import IS_SPACE
 from spacy.tokens import Token
@@ -42,7 +42,7 @@ def words(token: Token) -> list[SyntacticWord]:
         return []
     doc = token.doc
     kept = kept_words(doc, near=token.i)
-    sentence = token.sent if doc.has_annotation("SENT_START") else doc[:]
+    sentence: Any = token.sent if doc.has_annotation("SENT_START") else doc[:]
     is_space = sentence.to_array([IS_SPACE]).ravel()
 
     def number(i: int, place: int | None) -> int:

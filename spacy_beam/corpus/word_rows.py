@@ -1,8 +1,8 @@
 """A Doc's syntactic words as rows of a table, where one token may be several: *do* is *de o*.
 
 Such a token has the analysis of its *head word*, the highest in the tree. The rest is kept in
-`doc.spans["words"]`, which outlives every way to save or join Docs. That has a one-token span for
-each word of the token, labelled with tab-separated fields:
+`doc.spans["syntactic_words"]`, which outlives every way to save or join Docs. That has a one-token
+span for each word of the token, labelled with tab-separated fields:
 
     form  place                                                 for the head word
     form  place  distance  lemma  pos  tag  morph  relation     for any other
@@ -111,7 +111,7 @@ def unfolded(doc: Doc) -> Doc:
     return words.from_array([SENT_START], table[:, _SENT_START].copy())
 
 
-def read_rows(doc: Doc, attributes: Sequence[int]) -> Table:
+def read_rows(doc: Doc, attributes: list[Any]) -> Table:
     """`doc.to_array(attributes)` with a row for each word. Heads are offsets between rows."""
     if not has_multiwords(doc):
         return doc.to_array(attributes)
@@ -149,7 +149,7 @@ def head_rows(heads: Sequence[int], sizes: Mapping[int, int]) -> dict[int, int]:
     return found
 
 
-def _unfold(doc: Doc, names: list[int]) -> tuple[Table, Table]:
+def _unfold(doc: Doc, names: list[Any]) -> tuple[Table, Table]:
     """(words, names), of which the first are _ALL; and each word's token."""
     own, kept, tokens = doc.to_array(names), kept_words(doc), word_tokens(doc)
     table, add = own[tokens], doc.vocab.strings.add
@@ -157,7 +157,8 @@ def _unfold(doc: Doc, names: list[int]) -> tuple[Table, Table]:
     is_inner = np.append(False, tokens[1:] == tokens[:-1])
     table[is_inner, _SENT_START], table[:-1][is_inner[1:], _SPACY] = _INSIDE, True
 
-    rows, forms, places, others, analyses, distances = [], [], [], [], [], []
+    rows, forms, places, others, distances = [], [], [], [], []
+    analyses: list[int] = []
     for token, words in kept.items():
         for row, (form, place, distance, analysis) in enumerate(words, firsts.item(token)):
             rows.append(row)

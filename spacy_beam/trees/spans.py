@@ -23,7 +23,7 @@ from .tree import TOP, Tree
 
 PHRASES = "constituents"
 TAGS = "constituent_tags"
-WORDS = "words"  # The words of multiword tokens, whose spans follow merges in the same way.
+WORDS = "syntactic_words"  # Of multiword tokens. These spans follow merges in the same way.
 KEYS = (PHRASES, TAGS, WORDS)
 
 _SAVED_SPAN = struct.Struct(">QQQllll")
