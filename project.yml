@@ -65,6 +65,7 @@ workflows:
   english-bundled: [prepare-ewt, prepare-craft, prepare-gum, mix-trees, teach-english, learn-english]
   trees-bundled: [prepare-ewt, prepare-craft, prepare-gum, mix-trees, teach-english, learn-trees]
   sentences-bundled: [prepare-ewt, prepare-craft, prepare-gum, prepare-gsdsimp, learn-sentences]
+  lemmas-bundled: [prepare-ewt, learn-lemmas]
   chinese-bundled: [prepare-gsd, teach-chinese, learn-chinese]
   algorithms: [prepare-algorithms, run-algorithms]
   benchmark: [prepare-benchmark, run-benchmark]
@@ -253,6 +254,13 @@ commands:
     help: "Train the bundled constituent parser, and score it on CRAFT."
     script:
       - ${vars.experiment} english-trees bundled/en-con --lang en --from words
+
+  - name: learn-lemmas
+    help: "Train the bundled lemmatizer on EWT and on GUM's UD files."
+    script:
+      - python scripts/fetch.py '${vars.gum}' treebanks/GUM-V11.1.0-dep
+      - python scripts/split.py ewt-gum treebanks corpora/ewt-gum
+      - ${vars.experiment} ewt-gum bundled/en-lemma --lang en --from words
 
   - name: teach-chinese
     help: "Train a teacher of words, tags and dependencies, and have it label 1,150,000 characters."

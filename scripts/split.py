@@ -74,12 +74,19 @@ def craft(source: Path) -> Layout:
         yield part, [trees / f"{article}.tree" for article in articles]
 
 
-def gum(source: Path) -> Layout:
+def gum(source: Path, folder: str = "const") -> Layout:
     """Whichever genres are there."""
     sections = dict(re.findall(r"(?ms)^## (\w+)(.*?)(?=^## |\Z)", read_text(source / "splits.md")))
-    files = _files(source / "const", phrases.EXTENSIONS)
+    files = _files(source / folder, (*phrases.EXTENSIONS, ".conllu"))
     for part in PARTS:
         yield part, [file for file in files if file.stem in sections.get(part, "").split()]
+
+
+def ewt_and_gum(source: Path) -> Layout:
+    """Their CoNLL-U files together. `source` is the folder that holds the fetched treebanks."""
+    ewt = dict(by_name(source / "UD_English-EWT-r2.16"))
+    for part, files in gum(source / "GUM-V11.1.0-dep", "dep"):
+        yield part, [*ewt[part], *files]  # type: ignore[list-item]
 
 
 def sighan(source: Path) -> Layout:
@@ -110,6 +117,7 @@ SPLITS: dict[str, Callable[[Path], Layout]] = {
     "named": by_name,
     "craft": craft,
     "gum": gum,
+    "ewt-gum": ewt_and_gum,
     "sighan": sighan,
     "folds": folds,
     # Zhang and Clark 2011: tables 3 and 11, table 15, table 17, and table 21.

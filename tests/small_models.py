@@ -6,11 +6,17 @@ The fixture `small_bundles` puts them in the bundled pipelines' place, so that `
 
 import chinese_samples
 import spacy
-from training_samples import ASSETS, blank, train
+from training_samples import ASSETS, blank, sample, train
 
 from spacy_beam.training.reader import create_corpus
 
 ENGLISH = ("beam_sent", "beam_tag", "beam_dep")
+
+
+def add_lemmatizer(nlp):
+    lemmatizer, examples = nlp.add_pipe("beam_lemma"), sample(nlp)
+    lemmatizer.initialize(lambda: examples, nlp=nlp)
+    lemmatizer.update(examples)
 
 
 def save(folder):
@@ -21,10 +27,12 @@ def save(folder):
     trees.add_pipe("beam_con")
     train(trees, list(create_corpus(ASSETS / "everyday.ptb", limit=9)(trees)), epochs=6)
     english.add_pipe("beam_con", source=trees)
+    add_lemmatizer(english)
     english.to_disk(folder / "en")
 
     chinese = chinese_samples.trained("beam_joint", "beam_sent", "beam_tag", "beam_dep")
     (folder / "zh").mkdir()
     chinese.remove_pipe("beam_tag")[1].to_disk(folder / "zh" / "beam_tag")
     chinese_samples.trained("beam_seg").get_pipe("beam_seg").to_disk(folder / "zh" / "beam_seg")
+    add_lemmatizer(chinese)
     chinese.to_disk(folder / "zh")

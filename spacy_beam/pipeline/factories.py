@@ -71,6 +71,12 @@ make_tagger = _factory(
         "morph_per_feat": None,
     },
 )
+make_lemmatizer = _factory(
+    "beam_lemma",
+    "lemmatizer:BeamLemmatizer",
+    assigns=["token.lemma"],
+    default_score_weights={"lemma_acc": 1.0},
+)
 make_parser = _factory(
     "beam_dep",
     "parser:BeamParser",

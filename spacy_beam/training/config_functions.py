@@ -38,12 +38,7 @@ def batch_by_share(steps_per_epoch: int) -> Callable[[Iterable[Item]], Iterator[
 @registry.misc("spacy_beam.Clusters.v1")
 def load_clusters(lang: str) -> dict[str, tuple[int, float]]:
     """Words' Brown clusters and log probabilities, from the package spacy-lookups-data."""
-    if not registry.lookups.get_entry_point("en"):
-        raise SettingError(
-            "This config takes word clusters from spacy-lookups-data, which is not installed. Run "
-            "`pip install spacy-lookups-data` (the extra `train`), or use the config `ud`."
-        )
-    tables = registry.lookups.get_all()
+    tables = _lookups("word clusters")
     having = sorted(name for name in tables if "lexeme_cluster" in tables[name])
     if lang not in having:
         raise SettingError(
@@ -78,3 +73,27 @@ def copy_tokenizer(nlp: Language, source: str) -> None:
         nlp.tokenizer.original = tokenizer
     else:
         nlp.tokenizer = tokenizer
+
+
+@registry.misc("spacy_beam.WordNet.v1")
+def load_wordnet() -> dict[str, dict[str, list[str]]]:
+    """For each part of speech, WordNet's English lemmas, each with its irregular forms."""
+    tables = _lookups("WordNet's words")["en"]
+    lemmas: Any = load_language_data(tables["lemma_index"])
+    exceptions: Any = load_language_data(tables["lemma_exc"])
+    dictionary: dict[str, dict[str, list[str]]] = {}
+    for pos, words in lemmas.items():
+        own = dictionary[pos.upper()] = {word: [] for word in words if word.isalpha()}
+        for form, bases in exceptions.get(pos, {}).items():
+            own.setdefault(bases[0], []).append(form)  # Of leaves: leaf, and not leave.
+    return dictionary
+
+
+def _lookups(wanted: str) -> dict[str, Any]:
+    """The files of spacy-lookups-data, by language and table."""
+    if not registry.lookups.get_entry_point("en"):
+        raise SettingError(
+            f"This config takes {wanted} from spacy-lookups-data, which is not installed. Run "
+            "`pip install spacy-lookups-data` (the extra `train`), or use the config `ud`."
+        )
+    return registry.lookups.get_all()

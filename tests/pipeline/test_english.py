@@ -22,7 +22,7 @@ TEXTS = [
 
 @pytest.fixture(scope="module")
 def nlp():
-    return spacy_beam.load("en", exclude=["beam_con"])
+    return spacy_beam.load("en", exclude=["beam_con", "beam_lemma"])
 
 
 @pytest.fixture(scope="module")
@@ -111,7 +111,9 @@ def test_sits_beside_spacys_entity_recogniser_and_lemmatizer(nlp, tmp_path):
 
 def test_load_takes_overrides_and_exclusions():
     config = {"components.beam_dep.beam_width": 1}
-    nlp = spacy_beam.load("en", config=config, exclude=["beam_sent", "beam_tag", "beam_con"])
+    nlp = spacy_beam.load(
+        "en", config=config, exclude=["beam_sent", "beam_tag", "beam_con", "beam_lemma"]
+    )
     assert nlp.pipe_names == ["beam_dep"]
     assert nlp.get_pipe("beam_dep").beam_width == 1
     assert nlp("Birds sing.")[0].dep_ == "nsubj"

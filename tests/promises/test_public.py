@@ -22,6 +22,7 @@ from spacy_beam.pipeline.docs.segmentations import Segmentation
 from spacy_beam.trees import ScoredTree
 
 FACTORIES = ("beam_tok", "beam_sent", "beam_tag", "beam_dep", "beam_con", "beam_seg", "beam_joint")
+FACTORIES += ("beam_lemma",)
 METHODS = (
     *("__call__", "pipe", "predict", "set_annotations", "initialize", "update", "score"),
     *("to_bytes", "from_bytes", "to_disk", "from_disk"),

@@ -1,4 +1,4 @@
-"""What users of other parsers tripped on, for all six components, with the bundled weights."""
+"""What users of other parsers tripped on, for all the components, with the bundled weights."""
 
 import multiprocessing
 import pickle
@@ -19,7 +19,7 @@ from spacy_beam.corpus.brackets import from_string, to_doc
 from spacy_beam.errors import InputError, WeightsError
 from spacy_beam.trees import has_trees
 
-ENGLISH = ("beam_sent", "beam_tag", "beam_dep", "beam_con")
+ENGLISH = ("beam_sent", "beam_tag", "beam_dep", "beam_con", "beam_lemma")
 CHINESE = ("beam_seg", "beam_joint")
 N_BEST = ("beam_dep", "beam_con", *CHINESE)
 TEXTS = {
@@ -39,9 +39,13 @@ def make(*names, n_best=1):
 alone = cache(make)
 
 
+def annotation(doc):
+    return describe(doc), [token.lemma_ for token in doc]
+
+
 def whole(doc):
     """The annotation, and the n-best lists."""
-    return describe(doc), alternatives(doc)
+    return annotation(doc), alternatives(doc)
 
 
 def of_words(doc):
@@ -50,7 +54,12 @@ def of_words(doc):
     number = {token.i: place for place, token in enumerate(words)}
     starts = [t.sent.start for t in words] if doc.has_annotation("SENT_START") else []
     rows = [(t.text, t.tag_, t.pos_, str(t.morph), number[t.head.i], t.dep_) for t in words]
-    return rows, [starts.index(start) for start in starts], describe(doc)["trees"]
+    return (
+        rows,
+        [t.lemma_ for t in words],
+        [starts.index(start) for start in starts],
+        describe(doc)["trees"],
+    )
 
 
 @every_component
@@ -71,10 +80,10 @@ def test_white_space_does_not_change_the_analysis(name, text):
 @every_component
 def test_a_text_has_one_analysis_in_any_company(name):
     nlp = alone(name)
-    expected = {text: describe(nlp(text)) for text in TEXTS[nlp.lang]}
+    expected = {text: annotation(nlp(text)) for text in TEXTS[nlp.lang]}
     for batch_size in 2, 7, 1000:
         for doc in nlp.pipe(TEXTS[nlp.lang] * 100, batch_size=batch_size):
-            assert describe(doc) == expected[doc.text]
+            assert annotation(doc) == expected[doc.text]
 
 
 @every_component

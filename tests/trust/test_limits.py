@@ -98,7 +98,9 @@ def test_a_long_run_of_marks_is_one_token():
     marks = re.compile("!$").search
     own = Tokenizer(Vocab(), suffix_search=marks, token_match=re.compile("Look!$").match)
     repairs.keep_long_runs(own)
-    english = spacy_beam.load("en", exclude=["beam_sent", "beam_tag", "beam_dep", "beam_con"])
+    english = spacy_beam.load(
+        "en", exclude=["beam_sent", "beam_tag", "beam_dep", "beam_con", "beam_lemma"]
+    )
     for tokenize in own, models.blank("xx").make_doc, english.make_doc:
         expected = [5, 600] if tokenize is own else [4, 1, 600]
         assert [len(token) for token in tokenize("Look! " + "!" * 600)] == expected

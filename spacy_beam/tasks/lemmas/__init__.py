@@ -1,0 +1,1 @@
+"""Lemmatization: an edit script for each word, recalled or chosen among candidates."""
