@@ -137,6 +137,12 @@ def request(scorer: Scorer, first_group: int, end_group: int, state: Array, colu
 
 
 @kernel
+def score_ahead(scorer: Scorer, group: int, state: Array, columns: int) -> None:
+    """Have the next `score_groups` also sum a shared group for a state that is yet to come."""
+    _send(scorer, group, group + 1, state, columns, 0)
+
+
+@kernel
 def drop_requests(scorer: Scorer) -> None:
     """Forget the requests of the last step."""
     counters = scorer.space.counters

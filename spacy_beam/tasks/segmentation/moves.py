@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...engine.features import Scorer, extract, score_groups
+from ...engine.features import Scorer, extract, score_ahead, score_groups
 from ...engine.jit.compiler import Array, kernel
 from ...engine.learning.perceptron import credit
 from ...engine.learning.updates import SparseUpdate, note, note_groups
@@ -56,10 +56,11 @@ BOUNDARY_COLUMNS = 6
 SHORTLIST = 5
 PRUNED = -(1 << 36)  # A penalty, not a ban: some path must reach the end, whatever is given.
 _UNTRIED = 4 * PRUNED
+_AHEAD = 6  # So many places have their characters summed together, and wait for memory only once.
 _LONG = 16  # Features tell no greater lengths apart.
 
 # In a scorer's notes: the labels that a word may take at one place, each with two scores.
-_NOTED_PLACE, _CANDIDATES, _LIST = range(3)
+_NOTED_PLACE, _SUMMED_TO, _CANDIDATES, _LIST = range(4)
 _LABEL, _WINDOW_SCORE, _SCORE, _ENTRY = range(4)
 
 
@@ -236,10 +237,25 @@ def signature(task: Segmenting, first: int, label: int, other_label: int) -> int
     return (first + 1) << 28 | (label + 1) << 14 | (other_label + 1)
 
 
+@kernel
+def _score_characters(scorer: Scorer, state: Array) -> None:
+    """From the state's own place on. The state lends its slot, and gets it back."""
+    here = state[HERE]
+    scorer.notes[_SUMMED_TO] = min(here + _AHEAD, state[END] + 1)
+    for place in range(here, scorer.notes[_SUMMED_TO]):
+        state[HERE] = place
+        score_ahead(scorer, CHARACTERS, state, BOUNDARY_COLUMNS)
+    state[HERE] = here
+
+
 @expand.register(Segmenting)
 def _expand(task: Segmenting, scorer: Scorer, state: Array, options: Array) -> int:
     count, ended, known = 0, 0, given(task, state)
-    if state[LENGTH]:
+    if state[LENGTH] == 0:
+        scorer.notes[_SUMMED_TO] = 0
+    else:
+        if state[HERE] >= scorer.notes[_SUMMED_TO]:
+            _score_characters(scorer, state)
         appended, ended = score_boundary(task, scorer, state)
         if state[HERE] == state[END]:
             return offer(options, 0, APPEND, ended, 0, 1, 0)
