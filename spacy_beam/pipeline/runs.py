@@ -11,6 +11,7 @@ from typing import Any
 from spacy.tokens import Doc
 from spacy.util import minibatch, raise_error
 
+from ..garbage import collecting_seldom
 from .docs.batch import Batch
 
 _TURN = 1e-4  # Seconds.
@@ -42,11 +43,14 @@ class Run:
         if any(pipe.threads > 1 for pipe in self.pipes):
             yield from self._overlapped(batches)
             return
-        for docs in batches:
-            try:
-                done: Iterable[Doc] = self._write(*self._analyse(*self._read(docs)))
-            except Exception as error:
-                done = self._recover(docs, error)
+        while True:
+            with collecting_seldom():
+                if not (docs := next(batches, None)):
+                    return
+                try:
+                    done: Iterable[Doc] = self._write(*self._analyse(*self._read(docs)))
+                except Exception as error:
+                    done = self._recover(docs, error)
             yield from done
 
     def get_error_handler(self) -> Any:
@@ -79,7 +83,7 @@ class Run:
             last = None
             while True:
                 try:
-                    with _short_turns():
+                    with _short_turns(), collecting_seldom():
                         docs = next(batches, None)
                         started = (docs, self._start(docs, searcher)) if docs else None
                 except Exception:  # The Docs before a bad input come out, as with one thread.

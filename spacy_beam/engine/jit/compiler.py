@@ -9,7 +9,6 @@ from __future__ import annotations
 
 import contextlib
 import functools
-import gc
 import inspect
 import signal
 import threading
@@ -23,6 +22,7 @@ import numpy.typing as npt
 from numba.core import event
 from numba.extending import overload, register_jitable
 
+from ...garbage import collecting_seldom
 from .cache import Cache
 from .linking import EntryCompiler, KernelCompiler
 
@@ -93,20 +93,8 @@ def _dispatcher(function: Callable[..., Any], owner: type) -> Any:
         sources.update(Path(inspect.getfile(owner)).parent.glob("*.py"))  # Its hooks are there.
     dispatcher: Any = numba.njit(nogil=True, pipeline_class=EntryCompiler, **_OPTIONS)(copy)
     dispatcher._cache = Cache(copy, sources)
-    dispatcher.compile = _interruptible()(_without_collecting()(dispatcher.compile))
+    dispatcher.compile = _interruptible()(collecting_seldom()(dispatcher.compile))
     return dispatcher
-
-
-@contextlib.contextmanager
-def _without_collecting() -> Iterator[None]:
-    """The compiler makes millions of objects, and looking for garbage among them is slow."""
-    was_enabled = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_enabled:
-            gc.enable()
 
 
 @contextlib.contextmanager
