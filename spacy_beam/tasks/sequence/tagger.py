@@ -153,7 +153,8 @@ class Tagger:
         tokens = token_matrix(words, self.clusters)
         items = self._first_pass(words, tokens, given)
         coarse = self.coarse.predict(items, settings)
-        if given.distinct is _NOTHING:  # The same items will do, with other candidates.
+        # The same items will do, with other candidates, unless a recorder has kept them.
+        if given.distinct is _NOTHING and not settings.recorder:
             _prepare_second(items, coarse, self.coarse.labels.fields, self.labels.dictionary)
         else:
             items = self._second_pass(words, tokens, given, coarse)
