@@ -1,4 +1,4 @@
-"""What users of other parsers tripped on, for all the components, with the bundled weights."""
+"""What users of other parsers tripped on, for every component."""
 
 import multiprocessing
 import pickle
@@ -18,6 +18,8 @@ import spacy_beam
 from spacy_beam.corpus.brackets import from_string, to_doc
 from spacy_beam.errors import InputError, WeightsError
 from spacy_beam.trees import has_trees
+
+pytestmark = pytest.mark.usefixtures("small_bundles")
 
 ENGLISH = ("beam_sent", "beam_tag", "beam_dep", "beam_con", "beam_lemma")
 CHINESE = ("beam_seg", "beam_joint")
@@ -203,10 +205,8 @@ def test_other_weights_and_a_cut_off_file_are_named(name):
     with pytest.raises(WeightsError, match=f"expected {pipe.TASK.KIND} weights, found {found}"):
         pipe.from_disk(spacy_beam.path("zh") / other)
     data = (spacy_beam.path(pipe.vocab.lang) / name / "model").read_bytes()
-    with pytest.raises(
-        WeightsError, match=f"expected {pipe.TASK.KIND} .* 9,999 bytes that are cut"
-    ):
-        pipe.from_bytes(data[:9999])
+    with pytest.raises(WeightsError, match=f"expected {pipe.TASK.KIND} .* 999 bytes that are cut"):
+        pipe.from_bytes(data[:999])
 
 
 @pytest.mark.parametrize("name", ["beam_tag", "beam_dep", "beam_con", "beam_joint"])
