@@ -40,8 +40,10 @@ def use_universal_chunks_everywhere() -> None:
     for item in gc.get_objects():
         if type(item) is Vocab:
             use_universal_chunks(item)
-        elif type(item) is Doc and item.noun_chunks_iterator in _replaced(item.vocab):
-            item.noun_chunks_iterator = use_universal_chunks(item.vocab)
+        elif type(item) is Doc:
+            doc: Any = item  # spaCy's stubs lack the attribute.
+            if doc.noun_chunks_iterator in _replaced(doc.vocab):
+                doc.noun_chunks_iterator = use_universal_chunks(doc.vocab)
 
 
 def _replaced(vocab: Vocab) -> tuple[Chunker | None, ...]:

@@ -21,16 +21,18 @@ Extent = tuple[int, int]  # In characters.
 _NO_WORD = "(none)"
 
 
-class Search(NamedTuple):
+class RecordedSearch(NamedTuple):
     model: LinearModel
     problem: Problem
     analyses: Analyses
 
 
-def recording(pipe: Any) -> tuple[Any, list[Search]]:
+def recording(pipe: Any) -> tuple[Any, list[RecordedSearch]]:
     """A copy of the component, and a list to which that adds each search that it makes."""
-    searches: list[Search] = []
-    return pipe.with_settings(recorder=lambda *search: searches.append(Search(*search))), searches
+    searches: list[RecordedSearch] = []
+    return pipe.with_settings(
+        recorder=lambda *search: searches.append(RecordedSearch(*search))
+    ), searches
 
 
 def word_extents(doc: Doc) -> list[Extent]:
@@ -40,7 +42,9 @@ def word_extents(doc: Doc) -> list[Extent]:
 class Describer:
     """Explains one search. A task's own says what its moves and atoms are called."""
 
-    def __init__(self, stage: str, search: Search, text: str, extents: Sequence[Extent]) -> None:
+    def __init__(
+        self, stage: str, search: RecordedSearch, text: str, extents: Sequence[Extent]
+    ) -> None:
         """`extents` says where each row of the problem's tokens is in the text."""
         self.stage = stage
         self.problem = search.problem

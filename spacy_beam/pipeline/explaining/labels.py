@@ -14,13 +14,13 @@ from ...tasks.lexical.attributes import POS, SPACE, TAG
 from ...tasks.lexical.labels import FIELDS, UNKNOWN, Labels, tag_name
 from ...tasks.sentences.paragraphs import START
 from ...tasks.sequence.labelling import LAST, LINKS, OWN_WORD
-from .describer import Describer, Search, State, recording, word_extents
+from .describer import Describer, RecordedSearch, State, recording, word_extents
 
 _TAG_FIELDS: Any = ["TAG", "POS", "MORPH"]
 
 
 class Labelling(Describer):
-    def __init__(self, stage: str, search: Search, doc: Doc, labels: Labels) -> None:
+    def __init__(self, stage: str, search: RecordedSearch, doc: Doc, labels: Labels) -> None:
         super().__init__(stage, search, doc.text, word_extents(doc))
         self.labels = labels
 

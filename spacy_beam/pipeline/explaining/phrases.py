@@ -15,11 +15,11 @@ from ...tasks.constituency.grammar import Grammar
 from ...tasks.constituency.moves import HEAD, LEFT, N0, S0, S1, SHIFT, TOP_LABEL, UNNAMED
 from ...tasks.lexical.attributes import MORPH, POS, TAG
 from ...tasks.lexical.labels import tag_name
-from .describer import Describer, Search, State, recording, word_extents
+from .describer import Describer, RecordedSearch, State, recording, word_extents
 
 
 class Phrases(Describer):
-    def __init__(self, search: Search, doc: Doc, grammar: Grammar, tags: list[str]) -> None:
+    def __init__(self, search: RecordedSearch, doc: Doc, grammar: Grammar, tags: list[str]) -> None:
         super().__init__("phrases", search, doc.text, word_extents(doc))
         self._chains = grammar.chains
         self.names[TAG] = {hash_name(tag, 31): tag for tag in tags}

@@ -20,13 +20,13 @@ from ...tasks.segmentation.templates import END, FIRST, FIRST_2, HERE, LENGTH
 from ...tasks.segmentation.units import FROM, TO, Text
 from ...tasks.segmentation.word_moves import SegmentingByWords, by_characters
 from ..docs import retokenizing
-from .describer import Describer, Search, State, recording
+from .describer import Describer, RecordedSearch, State, recording
 
 _MATCH_LENGTHS = ("sb", "se", "sx", "lb", "le", "lx")
 
 
 class Segments(Describer):
-    def __init__(self, search: Search, text: str, labels: Labels) -> None:
+    def __init__(self, search: RecordedSearch, text: str, labels: Labels) -> None:
         super().__init__("words", search, text, search.problem.tokens[:, [FROM, TO]].tolist())
         self._labels = labels
         self._tags = list(map(tag_name, labels.items))
@@ -84,4 +84,4 @@ def describe_words(pipe: Any, doc: Doc) -> Iterator[Describer]:
     task = problem.task.steps if isinstance(problem.task, SegmentingByWords) else problem.task
     problem = problem._replace(task=task.thorough())
     best = Analyses(path[None], scores.max(axis=0)[None])
-    yield Segments(Search(model, problem, best), doc.text, pipe.task.labels)
+    yield Segments(RecordedSearch(model, problem, best), doc.text, pipe.task.labels)
