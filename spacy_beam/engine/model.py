@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
 from functools import cached_property
 from itertools import pairwise
@@ -15,7 +15,8 @@ from .codegen import Plan, compile_templates
 from .features import Scorer, make_scorer
 from .hashing import LOTS
 from .jit.compiler import Array
-from .learning.perceptron import DONE, MISTAKES, RULES, UNIT, learn
+from .learning.local import LocalTraining
+from .learning.perceptron import DONE, MISTAKES, RULES, UNIT, GlobalTraining, learn
 from .learning.updates import make_room, make_update
 from .search import NO_GAP, NO_SCORE, Beam, Sentences, decode, make_beam, unpacked
 from .settings import Settings, check_search
@@ -150,7 +151,7 @@ class LinearModel:
         problem: Problem,
         settings: Settings,
         order: Array,
-        learner: Callable[..., bool] = learn,
+        locally: bool = False,
     ) -> int:
         """One pass over the sentences in `order`. Returns the loss of the analyses it found."""
         if not len(order):
@@ -161,15 +162,16 @@ class LinearModel:
         self._frozen, self._max_weights = None, settings.max_weights
         gold = _beam(problem, 1, guided=True)
         free = _beam(problem, settings.beam_width, guided=False, margin=int(settings.margin * UNIT))
+        rule = RULES.index(settings.update_rule)
+        training = LocalTraining(gold) if locally else GlobalTraining(gold, free, rule)
         scorer = self._scorer(problem, self._averaged, settings.beam_width)
         scorer = scorer._replace(dropped=round(LOTS * settings.feature_dropout))
-        update, rule = make_update(), RULES.index(settings.update_rule)
-        admitted = round(LOTS * settings.admission)
+        update, admitted = make_update(), round(LOTS * settings.admission)
         progress = np.zeros(2, np.int64)
         while progress[DONE] < len(order):
             chunk = order[: progress[DONE] + _SENTENCES_PER_CALL]
-            arguments = gold, free, update, problem.sentences, chunk, rule, admitted, progress
-            if not learner(problem.task, scorer, *arguments):
+            arguments = training, update, problem.sentences, chunk, admitted, progress
+            if not learn(problem.task, scorer, *arguments):
                 self._averaged, update = make_room(scorer.weights, update, admitted)
             while 0 < settings.table_megabytes << 20 < count_bytes(self._averaged):
                 self._averaged = thin(self._averaged)

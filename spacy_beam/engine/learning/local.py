@@ -7,13 +7,12 @@ are pushed by how far its probability is from what it should be. Weights are ave
 from __future__ import annotations
 
 import math
-from typing import Any
+from typing import Any, NamedTuple
 
-from ..features import Scorer, enter
-from ..jit.compiler import Array, entry, kernel
-from ..search import COST, GAIN, OFFERED, PARENT, Beam, Sentences, expand, search
-from ..weights.averaged import CLOCK
-from .perceptron import DONE, conclude, credit
+from ..features import Scorer
+from ..jit.compiler import Array, kernel
+from ..search import COST, GAIN, OFFERED, PARENT, Beam, expand, search
+from .perceptron import credit, note_update
 from .updates import SparseUpdate
 
 NAT = 1024  # The score that makes a move e times as likely.
@@ -50,31 +49,25 @@ def _correct(task: Any, scorer: Scorer, update: SparseUpdate, state: Array, opti
     return costs[likeliest] > costs[right]
 
 
-@entry
-def learn_locally(
+class LocalTraining(NamedTuple):
+    """Each move is compared with the others of its state."""
+
+    gold: Beam
+
+
+@note_update.register(LocalTraining)
+def _note_gradients(
+    training: LocalTraining,
     task: Any,
     scorer: Scorer,
-    gold: Beam,
-    free: Beam,
     update: SparseUpdate,
-    sentences: Sentences,
-    order: Array,
-    rule: int,
-    admitted: int,
-    progress: Array,
-) -> bool:
-    """Stands in for `perceptron.learn`. It has no use for a free search, or for a rule."""
-    averaged = scorer.weights
-    for sentence in order[progress[DONE] :]:
-        steps = sentences.steps[sentence + 1] - sentences.steps[sentence]
-        enter(
-            scorer, sentences.words[sentence], sentences.words[sentence + 1], averaged.counts[CLOCK]
-        )
-        search(task, scorer, gold, sentence, steps)
-        item, mistakes = steps * gold.width, 0
-        while item > 0:
-            item = gold.items[item, PARENT]
-            mistakes += _correct(task, scorer, update, gold.states[item], gold.options)
-        if not conclude(averaged, update, admitted, progress, mistakes):
-            return False
-    return True
+    sentence: int,
+    steps: int,
+) -> int:
+    gold = training.gold
+    search(task, scorer, gold, sentence, steps)
+    item, mistakes = steps * gold.width, 0
+    while item > 0:
+        item = gold.items[item, PARENT]
+        mistakes += _correct(task, scorer, update, gold.states[item], gold.options)
+    return mistakes

@@ -11,12 +11,12 @@ differ in the step at which they are compared:
 
 from __future__ import annotations
 
-from typing import Any
+from typing import Any, NamedTuple
 
 from ..features import Scorer, enter
 from ..jit.compiler import Array, entry, hook, kernel
 from ..search import LOSS, MOVE, PARENT, SCORE, Beam, Sentences, search
-from ..weights.averaged import CLOCK, AveragedWeights
+from ..weights.averaged import CLOCK
 from .updates import SparseUpdate, apply, overflowed
 
 RULES = ("early", "max_violation", "full")
@@ -30,6 +30,22 @@ def credit(
     task: Any, scorer: Scorer, update: SparseUpdate, state: Array, move: int, delta: int
 ) -> None:
     """`note` `delta` for each weight that `expand` counted in the gain of `move`."""
+
+
+@hook
+def note_update(
+    training: Any, task: Any, scorer: Scorer, update: SparseUpdate, sentence: int, steps: int
+) -> int:
+    """`credit` all that a sentence teaches by this kind of training, and count its mistakes."""
+    raise NotImplementedError
+
+
+class GlobalTraining(NamedTuple):
+    """Whole analyses are compared."""
+
+    gold: Beam
+    free: Beam
+    rule: int  # Its place in RULES.
 
 
 @kernel
@@ -82,53 +98,53 @@ def _shared_steps(gold: Beam, free: Beam, right: int, wrong: int) -> int:
     return parted
 
 
-@kernel
-def conclude(
-    averaged: AveragedWeights, update: SparseUpdate, admitted: int, progress: Array, mistakes: int
-) -> bool:
-    """Make a sentence's update, and count the sentence as done. False if room ran out."""
-    if overflowed(update):
-        return False
-    progress[DONE] += 1
-    progress[MISTAKES] += mistakes
-    averaged.counts[CLOCK] += 1
-    return apply(averaged, update, admitted)
+@note_update.register(GlobalTraining)
+def _note_violation(
+    training: GlobalTraining,
+    task: Any,
+    scorer: Scorer,
+    update: SparseUpdate,
+    sentence: int,
+    steps: int,
+) -> int:
+    gold, free, rule = training
+    for beam in (free, gold):
+        search(task, scorer, beam, sentence, steps)
+        if not _ever_wrong(free, steps):  # Then there is no need for the right path.
+            return 0
+    right = _violation(gold, free, steps, rule)
+    wrong = right // gold.width * free.width
+    parted = _shared_steps(gold, free, right, wrong)
+    for beam, item, delta in ((gold, right, UNIT), (free, wrong, -UNIT)):
+        while item // beam.width > parted:
+            parent = beam.items[item, PARENT]
+            credit(task, scorer, update, beam.states[parent], beam.items[item, MOVE], delta)
+            item = parent
+    return free.items[steps * free.width, LOSS]
 
 
 @entry
 def learn(
     task: Any,
     scorer: Scorer,
-    gold: Beam,
-    free: Beam,
+    training: Any,
     update: SparseUpdate,
     sentences: Sentences,
     order: Array,
-    rule: int,
     admitted: int,
     progress: Array,
 ) -> bool:
     """Learn from `order[progress[DONE]:]`. False if room ran out: make more, and call again."""
-    averaged = scorer.weights
+    averaged, (words, steps) = scorer.weights, sentences
     for sentence in order[progress[DONE] :]:
-        steps = sentences.steps[sentence + 1] - sentences.steps[sentence]
-        enter(
-            scorer, sentences.words[sentence], sentences.words[sentence + 1], averaged.counts[CLOCK]
-        )
-        is_wrong = True
-        for beam in (free, gold):
-            if is_wrong:  # Otherwise there is nothing to learn, and no need for the right path.
-                search(task, scorer, beam, sentence, steps)
-                is_wrong = _ever_wrong(free, steps)
-        right = _violation(gold, free, steps, rule) if is_wrong else 0
-        wrong = right // gold.width * free.width
-        parted = _shared_steps(gold, free, right, wrong)
-        for beam, item, delta in ((gold, right, UNIT), (free, wrong, -UNIT)):
-            while item // beam.width > parted:
-                parent = beam.items[item, PARENT]
-                credit(task, scorer, update, beam.states[parent], beam.items[item, MOVE], delta)
-                item = parent
-        mistakes = free.items[steps * free.width, LOSS]
-        if not conclude(averaged, update, admitted, progress, mistakes):
+        enter(scorer, words[sentence], words[sentence + 1], averaged.counts[CLOCK])
+        length = steps[sentence + 1] - steps[sentence]
+        mistakes = note_update(training, task, scorer, update, sentence, length)
+        if overflowed(update):
+            return False
+        progress[DONE] += 1
+        progress[MISTAKES] += mistakes
+        averaged.counts[CLOCK] += 1
+        if not apply(averaged, update, admitted):
             return False
     return True

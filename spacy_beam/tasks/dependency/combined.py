@@ -5,14 +5,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
 
 import numpy as np
 
 from ...engine.jit.compiler import Array
-from ...engine.learning import perceptron
 from ...engine.model import NO_SCORE, LinearModel, Problem
 from ...engine.settings import MAX_SEARCH_BYTES, Settings
 from ...engine.weights.storage import Record
@@ -44,7 +43,7 @@ class Algorithm:
     SETTINGS = Settings(
         beam_width=8, gap=350, margin=80, dropout=0.1, admission=0.5, max_weights=750_000
     )
-    LEARNER: ClassVar[Callable[..., bool]] = perceptron.learn
+    LEARNS_LOCALLY = False
     PARSER: ClassVar[Any] = None  # A kind of DependencyParser, if the plain one will not do.
     HAS_BEAM = True
     TAKES_CONSTRAINTS = True  # If so, it can also learn from trees that lack some heads.
@@ -128,7 +127,7 @@ class Algorithm:
         else:
             problem = self.pose(tokens, starts, heads, settings)
         problem = self.extend(problem, model, relations)
-        return model.learn(problem, settings, order, type(self).LEARNER)
+        return model.learn(problem, settings, order, self.LEARNS_LOCALLY)
 
     def complete(
         self,

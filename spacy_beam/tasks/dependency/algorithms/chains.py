@@ -14,7 +14,7 @@ import numpy as np
 from ....checks import check_choice
 from ....engine.features import Scorer
 from ....engine.jit.compiler import Array
-from ....engine.learning.local import NAT, learn_locally
+from ....engine.learning.local import NAT
 from ....engine.model import Problem
 from ....engine.search import Sentences, advance, begin, expand, offer
 from ....engine.settings import Settings
@@ -73,7 +73,7 @@ class Pacm(Algorithm):
 
     NOTATION = NOTATION
     SETTINGS = replace(Greedy.SETTINGS, beam_width=8)
-    LEARNER = learn_locally
+    LEARNS_LOCALLY = True
     TAKES_CONSTRAINTS = False
     wait_left, temperature = False, TEMPERATURE
 

@@ -5,7 +5,6 @@ from __future__ import annotations
 from dataclasses import replace
 from itertools import combinations
 
-from ....engine.learning.local import learn_locally
 from ....engine.settings import Settings
 from .. import templates
 from ..combined import Algorithm
@@ -35,5 +34,5 @@ MALT = [
 class Greedy(Algorithm):
     NOTATION = replace(templates.NOTATION, sets={**templates.NOTATION.sets, "paper": MALT})
     SETTINGS = Settings(dropout=0.15, feature_dropout=0.35, admission=0.5, max_weights=1_200_000)
-    LEARNER = learn_locally
+    LEARNS_LOCALLY = True
     HAS_BEAM = False
