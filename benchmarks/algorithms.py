@@ -35,7 +35,7 @@ from spacy_beam.pipeline.docs.batch import Batch
 from spacy_beam.pipeline.docs.gold import gold_trees
 from spacy_beam.pipeline.persistence.stored import Weights
 from spacy_beam.scoring.comparison.parses import ParsedCorpus
-from spacy_beam.tasks.lexical.attributes import Lookup
+from spacy_beam.tasks.lexical.lookup import Lookup
 from spacy_beam.training.jackknife import jackknife
 from spacy_beam.training.reader import create_corpus
 

@@ -35,7 +35,8 @@ from spacy_beam.scoring.comparison.significance import estimate
 from spacy_beam.tasks.dependency.algorithms import VARIANTS, choose
 from spacy_beam.tasks.dependency.combined import Algorithm
 from spacy_beam.tasks.dependency.parser import DependencyParser, Trees, with_lemmas
-from spacy_beam.tasks.lexical.attributes import Lookup, Words, spell
+from spacy_beam.tasks.lexical.attributes import Words, spell
+from spacy_beam.tasks.lexical.lookup import Lookup
 
 
 class Run(NamedTuple):

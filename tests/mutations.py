@@ -80,14 +80,14 @@ class WeightsMutator:
         self.original = pipe.to_bytes()
         self._fields = _open(self.original)
         self._arrays = {}  # What the loader makes of each packed array, and the range it allows.
-        read = storage.Record.array
+        read = storage.StoredFields.array
 
         def watch(record, name, dtype, low=None, high=None, *more, **named):
             array = read(record, name, dtype, low, high, *more, **named)
             self._arrays[record.get(name, bytes)] = array.copy(), low, high
             return array
 
-        with mock.patch.object(storage.Record, "array", watch):
+        with mock.patch.object(storage.StoredFields, "array", watch):
             pipe.from_bytes(self.original)
 
     def mutate(self, random):

@@ -42,7 +42,7 @@ class Entrant:
 
 
 @dataclass
-class Record:
+class StoredFields:
     """What an entrant did: the words or characters that it read, and its reply for each turn."""
 
     size: int = 0
@@ -84,9 +84,9 @@ class Worker(subprocess.Popen):
 
 def race(
     entrants: Mapping[str, Entrant], texts: Sequence[str], size: Callable[[str], int], **how: bool
-) -> dict[str, Record]:
+) -> dict[str, StoredFields]:
     """One pass over the texts by fresh systems. `how` goes to the worker's `measure`."""
-    records = {name: Record() for name in entrants}
+    records = {name: StoredFields() for name in entrants}
     step = -(-len(texts) // TURNS)
     with ExitStack() as stack:
         workers = {}

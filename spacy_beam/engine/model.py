@@ -22,7 +22,7 @@ from .search import NO_GAP, NO_SCORE, Beam, Sentences, decode, make_beam, unpack
 from .settings import Settings, check_search
 from .templates import Notation
 from .weights.averaged import AveragedWeights, average, count_bytes, make_averaged, thin
-from .weights.storage import Record
+from .weights.storage import StoredFields
 from .weights.table import FrozenWeights, Table
 
 __all__ = ["NO_SCORE", "Analyses", "LinearModel", "Problem"]
@@ -182,7 +182,7 @@ class LinearModel:
         return {"templates": self.templates, **self.frozen.save()}
 
     @classmethod
-    def load(cls, notation: Notation, record: Record) -> LinearModel:
+    def load(cls, notation: Notation, record: StoredFields) -> LinearModel:
         try:
             model = cls(notation, record.strings("templates"))
         except SettingError as error:

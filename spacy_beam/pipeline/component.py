@@ -14,7 +14,8 @@ from spacy.training import Example, validate_examples, validate_get_examples
 
 from ..corpus import token_words
 from ..errors import SettingError
-from ..tasks.lexical.attributes import Lookup, make_clusters
+from ..tasks.lexical.attributes import make_clusters
+from ..tasks.lexical.lookup import Lookup
 from ..tasks.segmentation.alphabet import Alphabet
 from .docs.batch import Batch
 from .docs.gold import Gold

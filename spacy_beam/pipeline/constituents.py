@@ -16,7 +16,7 @@ from ..errors import SettingError
 from ..tasks.constituency.parser import ConstituentParser
 from ..tasks.constituency.shift_reduce import PRUNINGS
 from ..tasks.constituency.templates import NOTATION
-from ..tasks.lexical.attributes import Lookup
+from ..tasks.lexical.lookup import Lookup
 from ..tasks.sequence.tagger import Tags
 from ..trees import register_extensions
 from .docs.batch import Batch

@@ -13,8 +13,8 @@ from spacy.training import Example
 from spacy.vocab import Vocab
 
 from ..checks import check_names
-from ..tasks.lexical.attributes import Lookup
 from ..tasks.lexical.labels import tag_name, tag_set
+from ..tasks.lexical.lookup import Lookup
 from ..tasks.segmentation.pruning import PRUNINGS
 from ..tasks.segmentation.segmenter import Corpus, JointSegmenter, Search, Segmenter
 from ..tasks.segmentation.tokens import WHITESPACE, Tokens

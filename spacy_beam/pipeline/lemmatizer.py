@@ -14,7 +14,7 @@ from spacy.training import Example
 from ..engine.jit.compiler import Array
 from ..tasks.lemmas.lemmatizer import SAME, Lemmatizer, TaggedText
 from ..tasks.lemmas.ranking import NOTATION
-from ..tasks.lexical.attributes import Lookup
+from ..tasks.lexical.lookup import Lookup
 from ..tasks.sequence.tagger import Tags
 from .docs.batch import Batch
 from .docs.gold import Gold

@@ -14,12 +14,13 @@ from spacy.vocab import Vocab
 
 from ..engine.jit.compiler import Array
 from ..engine.settings import Settings
-from ..engine.weights.storage import Record
+from ..engine.weights.storage import StoredFields
 from ..errors import InputError, SettingError, WeightsError
 from ..tasks.dependency.algorithms import VARIANTS, Algorithm, choose
 from ..tasks.dependency.parser import DependencyParser, Trees, with_lemmas
-from ..tasks.lexical.attributes import Lookup, Words
+from ..tasks.lexical.attributes import Words
 from ..tasks.lexical.labels import UNKNOWN
+from ..tasks.lexical.lookup import Lookup
 from ..tasks.sequence.tagger import untagged
 from .chunks import use_universal_chunks
 from .docs.arcs import ranking_data, set_trees
@@ -103,7 +104,7 @@ class BeamParser(TagReader):
     def design(self) -> dict[str, Any]:
         return {"algorithm": self.algorithm, **self._algorithm.design()}
 
-    def load_task(self, record: Record) -> DependencyParser:
+    def load_task(self, record: StoredFields) -> DependencyParser:
         return (self._algorithm.PARSER or DependencyParser).load(record, self._algorithm)
 
     def adopt(self, weights: Weights) -> None:

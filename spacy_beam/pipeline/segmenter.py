@@ -20,10 +20,10 @@ from spacy.vocab import Vocab
 
 from ..checks import check_choice
 from ..corpus.word_lists import read_lexicon, read_variants, read_words
-from ..engine.weights.storage import Record
+from ..engine.weights.storage import StoredFields
 from ..errors import InputError, SettingError
-from ..tasks.lexical.attributes import Lookup
 from ..tasks.lexical.labels import Label, tag_name
+from ..tasks.lexical.lookup import Lookup
 from ..tasks.segmentation.alphabet import Alphabet
 from ..tasks.segmentation.segmenter import Corpus, Search, Segmenter
 from ..tasks.segmentation.tokens import Tokens
@@ -106,7 +106,7 @@ class BeamSegmenter(BeamPipe):
         forbidden = {"forbidden": sorted(self._forbidden)} if self._forbidden else {}
         return {"words": list(self._user_tags), "tags": list(self._user_tags.values()), **forbidden}
 
-    def load_extras(self, record: Record) -> None:
+    def load_extras(self, record: StoredFields) -> None:
         forms, tags = record.strings("words"), record.strings("tags")
         record.check(len(forms) == len(tags) and all(map(_is_word, forms)), "a user word is wrong")
         saved = zip(forms, tags, strict=True)

@@ -9,7 +9,7 @@ from spacy.pipeline.senter import senter_score
 from spacy.tokens import Doc
 from spacy.training import Example
 
-from ..tasks.lexical.attributes import Lookup
+from ..tasks.lexical.lookup import Lookup
 from ..tasks.sentences.senter import NOTATION, Senter
 from .component import BeamPipe
 from .docs.batch import Batch

@@ -14,8 +14,9 @@ from spacy.vocab import Vocab
 
 from ..checks import check_choice
 from ..engine.jit.compiler import Array
-from ..tasks.lexical.attributes import Lookup, Words
+from ..tasks.lexical.attributes import Words
 from ..tasks.lexical.labels import tag_set
+from ..tasks.lexical.lookup import Lookup
 from ..tasks.sequence.tagger import Tagger, Tags, untagged
 from ..tasks.sequence.tagger_templates import NOTATION
 from .component import BeamPipe

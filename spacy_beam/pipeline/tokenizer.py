@@ -14,7 +14,7 @@ from spacy.training import Example
 from spacy.vocab import Vocab
 
 from ..corpus.word_rows import kept_words, set_forms
-from ..tasks.lexical.attributes import Lookup
+from ..tasks.lexical.lookup import Lookup
 from ..tasks.segmentation.units import Text
 from ..tasks.tokenization.expander import Written
 from ..tasks.tokenization.rules import BREAK

@@ -13,7 +13,7 @@ from spacy_beam.engine.learning.local import NAT
 from spacy_beam.engine.model import NO_SCORE, LinearModel
 from spacy_beam.engine.search import NO_MOVE, advance, begin
 from spacy_beam.engine.templates import NO_WORD
-from spacy_beam.engine.weights.storage import Record
+from spacy_beam.engine.weights.storage import StoredFields
 from spacy_beam.tasks.dependency import labelled
 from spacy_beam.tasks.dependency.algorithms import choose, guidance, yamada
 from spacy_beam.tasks.dependency.algorithms.chains import TEMPERATURE
@@ -252,7 +252,7 @@ def test_looking_ahead_takes_the_first_move_of_the_best_sequence(is_old):
     parses = set()
     for depth in 1, 2, 4:
         algorithm = choose("lookahead", depth=depth)
-        algorithm = algorithm.restored(Record({} if is_old else algorithm.save(), "weights"))
+        algorithm = algorithm.restored(StoredFields({} if is_old else algorithm.save(), "weights"))
         heads = algorithm.search(model, tokens, starts, algorithm.SETTINGS).heads[0]
         parses.add(heads.tobytes())
         for start in starts[:-1]:

@@ -8,8 +8,9 @@ from hypothesis import strategies as st
 from spacy.tokens import Doc
 from spacy.training import Example
 
-from spacy_beam.tasks.lexical.attributes import Lookup, Words, spell
+from spacy_beam.tasks.lexical.attributes import Words, spell
 from spacy_beam.tasks.lexical.labels import UNKNOWN
+from spacy_beam.tasks.lexical.lookup import Lookup
 from spacy_beam.tasks.sentences import evidence, layouts, places
 from spacy_beam.tasks.sentences.paragraphs import INSIDE, START, Paragraphs
 from spacy_beam.tasks.sentences.senter import Senter

@@ -17,7 +17,8 @@ from spacy_beam.tasks.constituency.derivations import Chains, Phrases
 from spacy_beam.tasks.constituency.grammar import Grammar, find_candidates
 from spacy_beam.tasks.constituency.parser import ConstituentParser
 from spacy_beam.tasks.constituency.templates import NOTATION, TABLE_20
-from spacy_beam.tasks.lexical.attributes import Lookup, Words, spell
+from spacy_beam.tasks.lexical.attributes import Words, spell
+from spacy_beam.tasks.lexical.lookup import Lookup
 from spacy_beam.tasks.sequence.tagger import Tags
 from spacy_beam.trees import Phrase, Tree
 
@@ -297,7 +298,7 @@ def test_it_learns_a_few_trees_by_heart(templates, rule):
     assert listed(parser.predict(words, tags, chosen).best()) != listed(phrases)
     for _ in range(40):
         parser.learn(words, tags, phrases, chosen, random)
-    loaded = ConstituentParser.load(storage.Record(parser.save(), "saved"))
+    loaded = ConstituentParser.load(storage.StoredFields(parser.save(), "saved"))
     assert listed(loaded.predict(words, tags, chosen).best()) == listed(phrases)
 
 
@@ -305,7 +306,7 @@ def test_a_menu_with_an_unknown_label_is_refused():
     fields = study(tree(GO))[0].grammar.save()
     fields["menus"] = storage.pack_array(np.array([1 << 16 | 7]), np.int64)
     with pytest.raises(WeightsError, match="saved: .* a menu has an unknown label"):
-        Grammar.load(storage.Record(fields, "saved"))
+        Grammar.load(storage.StoredFields(fields, "saved"))
 
 
 def test_the_papers_templates_weigh_kinds_and_labels_in_their_own_parts():

@@ -12,7 +12,8 @@ from spacy_beam.tasks.dependency import arc_eager, projective, relations, templa
 from spacy_beam.tasks.dependency.arc_eager import LEFT, REDUCE, RIGHT, SHIFT
 from spacy_beam.tasks.dependency.parser import DependencyParser, Trees
 from spacy_beam.tasks.dependency.templates import NOTATION
-from spacy_beam.tasks.lexical.attributes import Lookup, Words, spell
+from spacy_beam.tasks.lexical.attributes import Words, spell
+from spacy_beam.tasks.lexical.lookup import Lookup
 
 repeatable = settings(derandomize=True, deadline=None, max_examples=150, database=None)
 

@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from treebank_samples import repeatable
 
-from spacy_beam.engine.weights.storage import Record
+from spacy_beam.engine.weights.storage import StoredFields
 from spacy_beam.errors import WeightsError
 from spacy_beam.tasks.lemmas.edits import LETTER, STEM, Spellings
 from spacy_beam.tasks.lemmas.lemmatizer import SAME, Lemmatizer, TaggedText
@@ -28,7 +28,7 @@ def train(*sentences, dictionary=None, epochs=12):
     lemmatizer, random = Lemmatizer.untrained("default", text, lemmas, dictionary), seeded()
     for _ in range(epochs):
         lemmatizer.learn(text, lemmas, Lemmatizer.SETTINGS, random)
-    return Lemmatizer.load(Record(lemmatizer.save(), "memory")) if epochs else lemmatizer
+    return Lemmatizer.load(StoredFields(lemmatizer.save(), "memory")) if epochs else lemmatizer
 
 
 def seeded():
@@ -119,4 +119,4 @@ def test_a_saved_edit_that_would_read_outside_a_word_is_refused():
     fields = train("cats/N/cat").save()
     fields["lexicon"]["patterns"] = Spellings.of([STEM, STEM, STEM, STEM + LETTER]).save()
     with pytest.raises(WeightsError, match="an edit is malformed"):
-        Lemmatizer.load(Record(fields, "memory"))
+        Lemmatizer.load(StoredFields(fields, "memory"))

@@ -5,10 +5,11 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from spacy_beam.engine.weights.storage import Record
+from spacy_beam.engine.weights.storage import StoredFields
 from spacy_beam.errors import InputError
 from spacy_beam.tasks.lexical import attributes as columns
-from spacy_beam.tasks.lexical.attributes import Lookup, Words, make_clusters, spell, token_matrix
+from spacy_beam.tasks.lexical.attributes import Words, make_clusters, spell, token_matrix
+from spacy_beam.tasks.lexical.lookup import Lookup
 from spacy_beam.tasks.sequence.tagger import Tagger, Tags, untagged
 from spacy_beam.training.jackknife import jackknife
 
@@ -163,7 +164,7 @@ def test_compound_tags_are_learned_by_their_parts_and_parsers_read_the_last():
     words, tags = make_words([[form] for form in forms]), make_tags(labels)
     tagger = train([[form] for form in forms], labels)
     assert tagger.compound and len(tagger.coarse.labels) == 10 and tagger.labels.columns < 100
-    loaded = Tagger.load(Record(tagger.save(), "memory"))
+    loaded = Tagger.load(StoredFields(tagger.save(), "memory"))
     found = loaded.predict(words, untagged(len(forms)), Tagger.SETTINGS)
     assert [loaded.labels.items[number] for number in found] == labels
     assert len(set(loaded.grammar(loaded.labels.number(tags.distinct))[:, 0])) == 10

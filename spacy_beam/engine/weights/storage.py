@@ -1,6 +1,6 @@
 """The file format of weights: a header and a checksummed body, in msgpack. No pickle.
 
-Kernels do not check bounds, so everything read from a file goes through a `Record`, which does.
+Kernels do not check bounds, so all that a file holds goes through `StoredFields`, which does.
 """
 
 from __future__ import annotations
@@ -33,7 +33,7 @@ def pack(kind: str, fields: dict[str, Any]) -> bytes:
     return srsly.msgpack_dumps({**header, "body": body})
 
 
-def unpack(data: bytes, kind: str, place: str) -> Record:
+def unpack(data: bytes, kind: str, place: str) -> StoredFields:
     """The fields of weights of this kind. `place` says in errors where the bytes came from."""
     header = {key: value for key, value in _parse(data).items() if type(value) in (str, int, bytes)}
     expected = f"{place}: expected {kind} weights, found"
@@ -54,7 +54,7 @@ def unpack(data: bytes, kind: str, place: str) -> Record:
     body = header.get("body")
     if not isinstance(body, bytes) or hashlib.sha256(body).hexdigest() != header.get("sha256"):
         raise WeightsError(f"{expected} damaged ones: the checksum does not match. {_REMEDY}")
-    return Record(_parse(body), place, _Room(MAX_EXPANSION * len(body) + _SPARE_BYTES))
+    return StoredFields(_parse(body), place, _Room(MAX_EXPANSION * len(body) + _SPARE_BYTES))
 
 
 def _parse(data: bytes) -> dict[str, Any]:
@@ -80,7 +80,7 @@ class _Room:
     left: int = 1 << 30
 
 
-class Record:
+class StoredFields:
     """Fields from a file, each checked as it is taken."""
 
     def __init__(self, fields: dict[str, Any], place: str, room: _Room | None = None) -> None:
@@ -103,13 +103,13 @@ class Record:
         self.check(type(self._fields.get(name)) is kind, f"{name!r} is missing or of a wrong type")
         return self._fields[name]
 
-    def record(self, name: str) -> Record:
-        return Record(self.get(name, dict), self._place, self._room)
+    def record(self, name: str) -> StoredFields:
+        return StoredFields(self.get(name, dict), self._place, self._room)
 
-    def records(self, name: str) -> list[Record]:
+    def records(self, name: str) -> list[StoredFields]:
         items = self.get(name, list)
         self.check(all(type(item) is dict for item in items), f"{name!r} holds a wrong type")
-        return [Record(item, self._place, self._room) for item in items]
+        return [StoredFields(item, self._place, self._room) for item in items]
 
     def number(self, name: str, low: Number, high: Number) -> Number:
         """A number from `low` to `high`, and of their type."""

@@ -18,7 +18,7 @@ from ..jit.simd import LANES, load, plus, store, zeros
 from . import narrow
 from .overlay import Pilots, find_pilots, lay_over, locate_overlaid, sum_overlaid
 from .rows import MAX_COLUMNS, Rows, locate, sum_rows
-from .storage import Record, pack_array
+from .storage import StoredFields, pack_array
 
 
 class Table(NamedTuple):
@@ -92,7 +92,7 @@ class FrozenWeights:
         }
 
     @classmethod
-    def load(cls, record: Record) -> FrozenWeights:
+    def load(cls, record: StoredFields) -> FrozenWeights:
         keys = record.array("key_steps", np.int64, 0, 1 << KEY_BITS)
         np.cumsum(keys, out=keys)
         record.check(

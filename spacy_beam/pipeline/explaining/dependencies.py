@@ -17,12 +17,12 @@ from ...tasks.dependency.relations import CHILD, PARENT
 from ...tasks.lexical.attributes import MORPH, POS, TAG
 from ...tasks.lexical.labels import tag_name
 from .describer import Describer, State, recording, word_extents
-from .labels import Labelling
+from .labels import LabelDescriber
 
 _ALGORITHMS = ("combined", "transition", "greedy")
 
 
-class Arcs(Describer):
+class ArcDescriber(Describer):
     relations: Sequence[str] = ()  # Only if the moves are labelled.
 
     def move(self, state: State, move: int) -> str:
@@ -50,7 +50,7 @@ class Arcs(Describer):
         return replay
 
 
-class Relations(Labelling):
+class RelationDescriber(LabelDescriber):
     def move(self, state: State, move: int) -> str:
         relation, lifted_from, _ = self.labels.items[move]
         arc = f"{relation}({self.word(state[PARENT])}, {self.word(state[CHILD])})"
@@ -80,8 +80,8 @@ def describe_dependencies(pipe: Any, doc: Doc) -> Iterator[Describer]:
     first = {id(search.model): search for search in reversed(searches)}
     if id(parser.model) in first:
         labeller = parser.labeller
-        arcs = Arcs("arcs", first[id(parser.model)], doc.text, word_extents(doc))
-        relations = Relations("relations", first[id(labeller.model)], doc, labeller.labels)
+        arcs = ArcDescriber("arcs", first[id(parser.model)], doc.text, word_extents(doc))
+        relations = RelationDescriber("relations", first[id(labeller.model)], doc, labeller.labels)
         arcs.names = relations.names = names
         if isinstance(arcs.problem.task, labelled.LabelledMoves):
             arcs.relations = parser.names

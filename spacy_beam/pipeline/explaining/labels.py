@@ -19,7 +19,7 @@ from .describer import Describer, RecordedSearch, State, recording, word_extents
 _TAG_FIELDS: Any = ["TAG", "POS", "MORPH"]
 
 
-class Labelling(Describer):
+class LabelDescriber(Describer):
     def __init__(self, stage: str, search: RecordedSearch, doc: Doc, labels: Labels) -> None:
         super().__init__(stage, search, doc.text, word_extents(doc))
         self.labels = labels
@@ -34,7 +34,7 @@ class Labelling(Describer):
         return "none" if state[atom.slot] == UNKNOWN else names[state[atom.slot]] or None
 
 
-class Boundaries(Labelling):
+class BoundaryDescriber(LabelDescriber):
     def move(self, state: State, move: int) -> str:
         return f"{self.labels.items[move][0].upper()} {self.word(state[OWN_WORD])}"
 
@@ -55,7 +55,7 @@ def describe_boundaries(pipe: Any, doc: Doc) -> Iterator[Describer]:
     recorded, searches = recording(pipe)
     recorded.predict([doc])
     for search in searches:
-        describer = Boundaries("sentence", search, doc, labeller.labels)
+        describer = BoundaryDescriber("sentence", search, doc, labeller.labels)
         describer.names[SPACE] = {1: "no space", 2: "space"}
         yield describer
 
@@ -69,9 +69,9 @@ def describe_tags(pipe: Any, doc: Doc) -> Iterator[Describer]:
     recorded.predict([doc])
     for search in searches:
         if search.model is coarse.model:
-            yield Labelling("tags", search, doc, coarse.labels)
+            yield LabelDescriber("tags", search, doc, coarse.labels)
         elif search.model is fine.model:
-            describer = Labelling("morphology", search, doc, fine.labels)
+            describer = LabelDescriber("morphology", search, doc, fine.labels)
             describer.names[TAG] = dict(enumerate(map(tag_name, coarse.labels.items), 1))
             describer.names[POS] = dict(enumerate(coarse.labels.values[1], 1))
             yield describer

@@ -23,7 +23,7 @@ from .report import Derivation, Move
 _LABEL_ATOMS = {"t0", "p0", "m0", "label"}
 
 
-class Lemmatizing(Describer):
+class LemmaDescriber(Describer):
     """The search has a sentence for each choice. It is shown by the sentences of the text."""
 
     def __init__(self, pipe: Any, text: TaggedText, doc: Doc) -> None:
@@ -80,4 +80,4 @@ def describe_lemmas(pipe: Any, doc: Doc) -> Iterator[Describer]:
     batch = Batch([doc])
     if len(batch.word_tokens):
         pipe.tagger.supply(batch)
-        yield Lemmatizing(pipe, pipe.read(batch), doc)
+        yield LemmaDescriber(pipe, pipe.read(batch), doc)

@@ -18,7 +18,7 @@ from ...tasks.lexical.labels import tag_name
 from .describer import Describer, RecordedSearch, State, recording, word_extents
 
 
-class Phrases(Describer):
+class PhraseDescriber(Describer):
     def __init__(self, search: RecordedSearch, doc: Doc, grammar: Grammar, tags: list[str]) -> None:
         super().__init__("phrases", search, doc.text, word_extents(doc))
         self._chains = grammar.chains
@@ -59,4 +59,4 @@ def describe_phrases(pipe: Any, doc: Doc) -> Iterator[Describer]:
         if search.model is parser.model:
             task = search.problem.task._replace(reach=NO_GAP)  # Even a hopeless runner-up is shown.
             search = search._replace(problem=search.problem._replace(task=task))
-            yield Phrases(search, doc, parser.grammar, tags)
+            yield PhraseDescriber(search, doc, parser.grammar, tags)

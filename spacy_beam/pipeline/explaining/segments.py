@@ -25,7 +25,7 @@ from .describer import Describer, RecordedSearch, State, recording
 _MATCH_LENGTHS = ("sb", "se", "sx", "lb", "le", "lx")
 
 
-class Segments(Describer):
+class SegmentDescriber(Describer):
     def __init__(self, search: RecordedSearch, text: str, labels: Labels) -> None:
         super().__init__("words", search, text, search.problem.tokens[:, [FROM, TO]].tolist())
         self._labels = labels
@@ -84,4 +84,4 @@ def describe_words(pipe: Any, doc: Doc) -> Iterator[Describer]:
     task = problem.task.steps if isinstance(problem.task, SegmentingByWords) else problem.task
     problem = problem._replace(task=task.thorough())
     best = Analyses(path[None], scores.max(axis=0)[None])
-    yield Segments(RecordedSearch(model, problem, best), doc.text, pipe.task.labels)
+    yield SegmentDescriber(RecordedSearch(model, problem, best), doc.text, pipe.task.labels)

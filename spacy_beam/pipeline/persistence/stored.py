@@ -105,7 +105,7 @@ class StoredPipe(TrainablePipe):
         """What is saved beside the weights, even before there are any."""
         return {}
 
-    def load_extras(self, record: storage.Record) -> None:
+    def load_extras(self, record: storage.StoredFields) -> None:
         pass
 
     # Weights.
@@ -235,7 +235,7 @@ class StoredPipe(TrainablePipe):
         return weights
 
     def _unpack_provider(
-        self, record: storage.Record, place: str, folder: Path | None
+        self, record: storage.StoredFields, place: str, folder: Path | None
     ) -> tuple[Any, bool]:
         """The provider, and whether its weights are those of a component in the pipeline."""
         if self.NEEDS is None or (self.NEEDS is WORDS and not record.has("helper_factory")):
@@ -252,7 +252,7 @@ class StoredPipe(TrainablePipe):
         provider.templates = provider.task.templates
         return provider, loaded is not None
 
-    def load_task(self, record: storage.Record) -> Any:
+    def load_task(self, record: storage.StoredFields) -> Any:
         return self.TASK.load(record)
 
     def _check_design(self, saved: Mapping[str, Any], place: str) -> None:
@@ -273,7 +273,7 @@ class _Mismatch(WeightsError):
     pass
 
 
-def _read_search(record: storage.Record) -> dict[str, Any]:
+def _read_search(record: storage.StoredFields) -> dict[str, Any]:
     saved = record.get("search", dict)
     search: dict[str, Any] = {name: saved.get(name) for name in ("beam_width", "gap")}
     record.check({*map(type, search.values())} <= {int, float}, "the beam has no width or gap")
@@ -284,7 +284,7 @@ def _read_search(record: storage.Record) -> dict[str, Any]:
     return search
 
 
-def _check_tags(task: Any, record: storage.Record) -> None:
+def _check_tags(task: Any, record: storage.StoredFields) -> None:
     """spaCy takes any number for a part of speech, and fails only when it is read."""
     labels = getattr(task, "labels", None)
     if labels is not None and labels.noun == "tags":

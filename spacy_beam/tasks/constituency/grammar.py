@@ -14,7 +14,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...engine.jit.compiler import Array, entry, kernel
-from ...engine.weights.storage import Record, pack_array
+from ...engine.weights.storage import StoredFields, pack_array
 from ..lexical.labels import Label, Labels
 from .derivations import DEPENDENT, HEAD_CATEGORY, IS_ROOT, MOVE, Chains
 from .moves import BUILDS, CHAIN, UNNAMED, blend, split_move
@@ -101,7 +101,7 @@ class Grammar:
         return {"labels": self.labels.save(), "menus": pack_array(self._entries, np.int64)}
 
     @classmethod
-    def load(cls, record: Record) -> Grammar:
+    def load(cls, record: StoredFields) -> Grammar:
         labels = Labels.load(_NOUN, record.record("labels"))
         entries = np.unique(record.array("menus", np.int64, 1 << _CHAIN_BITS, 1 << 62))
         record.check(len(labels), "there are no labels")

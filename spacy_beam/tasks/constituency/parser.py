@@ -14,9 +14,10 @@ from ...engine.learning.perceptron import UNIT
 from ...engine.model import NO_SCORE, Analyses, LinearModel
 from ...engine.search import NO_GAP
 from ...engine.settings import Settings
-from ...engine.weights.storage import Record
-from ..lexical.attributes import MORPH, TAG, Lookup, Words, hide_words, token_matrix
+from ...engine.weights.storage import StoredFields
+from ..lexical.attributes import MORPH, TAG, Words, hide_words, token_matrix
 from ..lexical.labels import Label, tag_name
+from ..lexical.lookup import Lookup
 from ..sequence.tagger import Tags
 from .derivations import LABEL, Chains, Phrases, derive, fold_chains, trace, unfold
 from .grammar import Grammar
@@ -131,7 +132,7 @@ class ConstituentParser:
         }
 
     @classmethod
-    def load(cls, record: Record) -> ConstituentParser:
+    def load(cls, record: StoredFields) -> ConstituentParser:
         return cls(
             LinearModel.load(NOTATION, record.record("model")),
             Grammar.load(record.record("grammar")),

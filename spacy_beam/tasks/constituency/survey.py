@@ -8,7 +8,8 @@ import numpy as np
 
 from ...engine.jit.compiler import Array, entry, kernel
 from ...engine.templates import NO_WORD
-from ..lexical.attributes import POS, WORD, Lookup, spell
+from ..lexical.attributes import POS, WORD, spell
+from ..lexical.lookup import Lookup
 
 # Spelling has folded full-width and curly forms into these.
 _SEPARATORS = (",", ";", "、", "。.")

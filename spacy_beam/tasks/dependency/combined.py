@@ -14,7 +14,7 @@ import numpy as np
 from ...engine.jit.compiler import Array
 from ...engine.model import NO_SCORE, LinearModel, Problem
 from ...engine.settings import MAX_SEARCH_BYTES, Settings
-from ...engine.weights.storage import Record
+from ...engine.weights.storage import StoredFields
 from ...errors import InputError, SettingError
 from ..lexical.labels import UNKNOWN
 from . import arc_eager, graph_model, labelled, templates
@@ -57,7 +57,7 @@ class Algorithm:
         """What is stored beside the weights, for `restored`."""
         return {}
 
-    def restored(self, record: Record) -> Algorithm:
+    def restored(self, record: StoredFields) -> Algorithm:
         """The algorithm as it ran when the parser in `record` was saved."""
         return self
 

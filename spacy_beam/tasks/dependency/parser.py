@@ -13,19 +13,10 @@ import numpy as np
 from ...engine.jit.compiler import Array
 from ...engine.model import NO_SCORE, LinearModel
 from ...engine.settings import Settings
-from ...engine.weights.storage import Record, pack_array
-from ..lexical.attributes import (
-    COLUMNS,
-    HIDDEN,
-    TAG,
-    WORD,
-    Lookup,
-    Words,
-    hide_words,
-    spell,
-    token_matrix,
-)
+from ...engine.weights.storage import StoredFields, pack_array
+from ..lexical.attributes import COLUMNS, HIDDEN, TAG, WORD, Words, hide_words, spell, token_matrix
 from ..lexical.labels import UNKNOWN, Labels
+from ..lexical.lookup import Lookup
 from ..sequence.labelling import Items, Labeller
 from . import projective, relations
 from .combined import Algorithm, Candidates
@@ -191,7 +182,7 @@ class DependencyParser:
         }
 
     @classmethod
-    def load(cls: type[Self], record: Record, algorithm: Algorithm = _COMBINED) -> Self:
+    def load(cls: type[Self], record: StoredFields, algorithm: Algorithm = _COMBINED) -> Self:
         parser = cls(
             algorithm.restored(record),
             LinearModel.load(algorithm.NOTATION, record.record("model")),

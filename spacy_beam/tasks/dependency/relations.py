@@ -16,8 +16,9 @@ from ...engine.jit.compiler import Array, entry
 from ...engine.search import Sentences
 from ...engine.settings import Settings
 from ...engine.templates import NO_WORD, Atom, Template
-from ..lexical.attributes import GRAMMAR, SPELLING, TAG, Lookup, find, word_atoms
+from ..lexical.attributes import GRAMMAR, SPELLING, TAG, word_atoms
 from ..lexical.labels import EVERY, FIELDS, UNKNOWN, Label, is_usual, occurrences
+from ..lexical.lookup import Lookup, find
 from ..sequence.labelling import FOLLOWS, LINKS, OWN_WORD, Items, Labeller, make_notation
 from .arc_eager import band
 

@@ -42,14 +42,14 @@ from .evidence import (
     TAG,
     VALUE,
     WHOLE,
-    Evidence,
+    ContextCounts,
     find_contexts,
     key_of,
     look_up,
     prefetch_rows,
     share_of,
 )
-from .recall import AMBIGUOUS, CHOSEN, FIRST_WORD, OPENS, Items, TaggedWords
+from .recall import AMBIGUOUS, CHOSEN, FIRST_WORD, OPENS, Occurrences, TaggedWords
 
 # The columns of a candidate. First the script, and how strongly each kind of evidence backs it.
 SCRIPT, EDIT, CASING, EXACT_SHARE, IRREGULAR_SHARE, FORM_SHARE, LABEL_SHARE, POS_SHARE = range(8)
@@ -72,13 +72,13 @@ _SHARE_OF = np.repeat(
 )
 
 
-class Workspace(NamedTuple):
+class Scratch(NamedTuple):
     keys: Array  # One word's contexts.
     suggested: Array  # The scripts that they suggest, with the columns up to RESULT.
     lemma: Array
 
 
-class Candidates(NamedTuple):
+class Choices(NamedTuple):
     """The items that have a choice to make."""
 
     rows: Array  # (candidates, COLUMNS)
@@ -86,23 +86,27 @@ class Candidates(NamedTuple):
     items: Array  # (choices,)
 
 
-def propose(evidence: Evidence, words: TaggedWords, items: Items) -> Candidates:
+def propose(evidence: ContextCounts, words: TaggedWords, items: Occurrences) -> Choices:
     """The candidates of the undecided items. An item with just one is given it, and left out."""
     count = len(items.undecided)
     rows = np.empty((count * MOST_CANDIDATES, COLUMNS), np.int32)
     starts, choosing = np.zeros(count + 1, np.int64), np.empty(count, np.int32)
-    workspace = Workspace(
+    workspace = Scratch(
         np.empty(CONTEXTS, np.int32),
         np.empty((_MOST_SUGGESTED, RESULT), np.int32),
         np.empty(items.characters + MAX_LENGTH, np.int32),
     )
-    count = _propose(evidence, words, items, workspace, Candidates(rows, starts, choosing))
-    return Candidates(rows[: starts[count]], starts[: count + 1], choosing[:count])
+    count = _propose(evidence, words, items, workspace, Choices(rows, starts, choosing))
+    return Choices(rows[: starts[count]], starts[: count + 1], choosing[:count])
 
 
 @entry
 def _propose(
-    evidence: Evidence, words: TaggedWords, items: Items, workspace: Workspace, found: Candidates
+    evidence: ContextCounts,
+    words: TaggedWords,
+    items: Occurrences,
+    workspace: Scratch,
+    found: Choices,
 ) -> int:
     count = sentence = 0
     for item in items.undecided:
@@ -129,7 +133,7 @@ def _propose(
 
 @kernel
 def _suggest(
-    evidence: Evidence, workspace: Workspace, form: Array, pos: int, is_ambiguous: bool
+    evidence: ContextCounts, workspace: Scratch, form: Array, pos: int, is_ambiguous: bool
 ) -> tuple[int, int]:
     """Fill in the suggested scripts that fit the form. Returns their number and FAMILIARITY.
 
@@ -168,7 +172,7 @@ def _suggest(
 
 
 @kernel
-def _is_settled(evidence: Evidence, form: Array, pos: int, familiarity: int) -> bool:
+def _is_settled(evidence: ContextCounts, form: Array, pos: int, familiarity: int) -> bool:
     """Whether the scripts of a form that has some of its own are all that it can have.
 
     So it is if training saw it with this label; or if only a dictionary has it with this
@@ -193,7 +197,7 @@ def _place(suggested: Array, count: int, script: int) -> int:
 
 @kernel
 def _list_candidates(
-    evidence: Evidence, workspace: Workspace, form: Array, tags: Array, count: int, rows: Array
+    evidence: ContextCounts, workspace: Scratch, form: Array, tags: Array, count: int, rows: Array
 ) -> int:
     """Write a row for each casing of the suggested scripts, and return their number.
 
@@ -226,7 +230,9 @@ def _list_candidates(
 
 
 @kernel
-def _describe_lemma(evidence: Evidence, lemma: Array, digest: Any, pos: int, row: Array) -> None:
+def _describe_lemma(
+    evidence: ContextCounts, lemma: Array, digest: Any, pos: int, row: Array
+) -> None:
     listed = key_of(LISTED_LEMMA, digest_of(lemma, True), pos)
     ending = digest_of(lemma[-ENDING_LENGTH:], True)
     keys = (

@@ -16,7 +16,7 @@ import numpy as np
 
 from ...engine.hashing import GOLDEN
 from ...engine.jit.compiler import Array, kernel
-from ...engine.weights.storage import Record, pack_array
+from ...engine.weights.storage import StoredFields, pack_array
 
 LETTER, STEM = "\ufffe", "\uffff"  # Unicode keeps these two out of texts.
 LOWER, KEPT, TITLE = range(3)
@@ -55,7 +55,7 @@ class Spellings(NamedTuple):
         return {"lengths": lengths, "codes": pack_array(self.codes, np.int32)}
 
     @classmethod
-    def load(cls, record: Record) -> Spellings:
+    def load(cls, record: StoredFields) -> Spellings:
         lengths = record.array("lengths", np.uint8, 1, MAX_LENGTH + 2)
         starts = np.append(0, np.cumsum(lengths, dtype=np.int64))
         return cls(record.array("codes", np.int32, 0, 0x110000, starts[-1]), starts)

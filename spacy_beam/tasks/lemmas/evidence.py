@@ -44,7 +44,7 @@ _MOST_VALUES = 10
 _STEM, _CURLY = ord(STEM), ord("’")
 
 
-class Evidence(NamedTuple):
+class ContextCounts(NamedTuple):
     """A hash table from a context's key to its values, each with its share, the largest first.
 
     The values are scripts, whose casing is LOWER in all contexts but EXACT. A context's shares
@@ -78,14 +78,14 @@ def _bucket(buckets: Array, key: int) -> Any:
 
 
 @kernel
-def prefetch_rows(evidence: Evidence, keys: Any) -> None:
+def prefetch_rows(evidence: ContextCounts, keys: Any) -> None:
     """Start to fetch the rows of all these keys, for the time goes into waiting for memory."""
     for key in keys:
         prefetch(evidence.rows, 3 * evidence.buckets[_bucket(evidence.buckets, key)])
 
 
 @kernel
-def look_up(evidence: Evidence, key: int) -> tuple[int, int]:
+def look_up(evidence: ContextCounts, key: int) -> tuple[int, int]:
     """The range of a key's rows."""
     bucket = _bucket(evidence.buckets, key)
     first, limit = np.int64(evidence.buckets[bucket]), evidence.buckets[bucket + 1]
@@ -98,7 +98,7 @@ def look_up(evidence: Evidence, key: int) -> tuple[int, int]:
 
 
 @kernel
-def share_of(evidence: Evidence, key: int) -> int:
+def share_of(evidence: ContextCounts, key: int) -> int:
     first, end = look_up(evidence, key)
     return evidence.rows[first, SHARE] if first < end else 0
 
@@ -179,7 +179,7 @@ class Observations:
         self._is_exact = np.zeros(len(self._pairs), bool)
         self._is_exact[self._pair_of[: len(entries)][contexts == EXACT]] = True
 
-    def count(self, counts: Array) -> Evidence:
+    def count(self, counts: Array) -> ContextCounts:
         """The evidence, if each entry was seen so often. Affixes and lemmas count an entry once."""
         weights = np.ones(len(self._pair_of))
         seen = counts[self._entries]
@@ -188,7 +188,7 @@ class Observations:
         rows = np.empty((len(totals), 3), np.int32)
         buckets = np.zeros(len(totals) // 2 + 2, np.int32)
         size = _tabulate(self._pairs, totals, self._is_exact, rows, buckets)
-        return Evidence(np.cumsum(buckets, dtype=np.int32), rows[:size], self._patterns)
+        return ContextCounts(np.cumsum(buckets, dtype=np.int32), rows[:size], self._patterns)
 
 
 @entry

@@ -11,14 +11,14 @@ import numpy as np
 from ...engine.jit.compiler import Array, entry
 from ...engine.model import LinearModel
 from ...engine.settings import Settings
-from ...engine.weights.storage import Record
+from ...engine.weights.storage import StoredFields
 from ..lexical.labels import Label
-from .candidates import RESULT, SCRIPT, Candidates, propose
+from .candidates import RESULT, SCRIPT, Choices, propose
 from .edits import MAX_LENGTH, UNCHANGED, Spellings, digest_of, extent, rewrite
-from .evidence import Evidence
+from .evidence import ContextCounts
 from .lexicon import Analysis, Dictionary, Lexicon, hash_labels
 from .ranking import NOTATION, pose
-from .recall import CHOSEN, FIRST_WORD, Items, TaggedWords, recall
+from .recall import CHOSEN, FIRST_WORD, Occurrences, TaggedWords, recall
 
 FOLDS = 10
 SAME = -1  # In place of a lemma's number: the lemma is the form.
@@ -131,7 +131,7 @@ class Lemmatizer:
         count = _spell(evidence, words, items, Spellings(codes, starts), ids)
         return Lemmas(Spellings(codes, starts[: count + 1]).strings(), ids)
 
-    def choose(self, items: Items, candidates: Candidates, settings: Settings) -> None:
+    def choose(self, items: Occurrences, candidates: Choices, settings: Settings) -> None:
         """Give each item that has candidates the script of the best."""
         if len(candidates.items):
             problem = pose(candidates.rows, candidates.starts, _NO_ANSWERS)
@@ -162,7 +162,7 @@ class Lemmatizer:
         return {"lexicon": self.lexicon.save(), "model": self.model.save()}
 
     @classmethod
-    def load(cls, record: Record) -> Lemmatizer:
+    def load(cls, record: StoredFields) -> Lemmatizer:
         model = LinearModel.load(NOTATION, record.record("model"))
         return cls(Lexicon.load(record.record("lexicon")), model)
 
@@ -188,7 +188,7 @@ def _sentence_keys(text: TaggedText, lemmas: Array) -> list[int]:
     ]
 
 
-def _choices(evidence: Evidence, text: TaggedText, lemmas: Array) -> _Choices:
+def _choices(evidence: ContextCounts, text: TaggedText, lemmas: Array) -> _Choices:
     """Those of the text's choices in which some candidate is right."""
     words = text.encode()
     items = recall(evidence, words)
@@ -208,7 +208,7 @@ def _hash_results(results: Array, lemmas: Spellings) -> None:
 
 @entry
 def _spell(
-    evidence: Evidence, words: TaggedWords, items: Items, lemmas: Spellings, ids: Array
+    evidence: ContextCounts, words: TaggedWords, items: Occurrences, lemmas: Spellings, ids: Array
 ) -> int:
     """Write the lemmas that differ from their forms, and each word's id. Returns their number."""
     count = 0

@@ -11,7 +11,7 @@ import numpy as np
 
 from ...engine.hashing import hash_name
 from ...engine.jit.compiler import Array
-from ...engine.weights.storage import Record, pack_array
+from ...engine.weights.storage import StoredFields, pack_array
 from ..lexical.labels import FIELDS, Label
 from .edits import (
     CASINGS,
@@ -31,7 +31,7 @@ from .evidence import (
     IRREGULAR,
     LISTED_LEMMA,
     POS,
-    Evidence,
+    ContextCounts,
     Observations,
     entry_keys,
     listed_keys,
@@ -61,10 +61,10 @@ class Lexicon:
         self.edits: dict[Edit, int] = {COPY: 0}
         self.counts: Counter[tuple[str, Label, int]] = Counter()
         self._listed = np.zeros((0, 2), np.int32)  # The dictionary's keys, each with a script.
-        self._evidence: Evidence | None = None
+        self._evidence: ContextCounts | None = None
 
     @property
-    def evidence(self) -> Evidence:
+    def evidence(self) -> ContextCounts:
         if self._evidence is None:
             self._evidence = self.observe().count(np.array([*self.counts.values()], np.int64))
         return self._evidence
@@ -129,7 +129,7 @@ class Lexicon:
         }
 
     @classmethod
-    def load(cls, record: Record) -> Lexicon:
+    def load(cls, record: StoredFields) -> Lexicon:
         lexicon = cls()
         edits = _in_groups(Spellings.load(record.record("patterns")).strings(), 2)
         lexicon.edits = {edit: number for number, edit in enumerate(edits)}

@@ -8,7 +8,7 @@ import numpy as np
 
 from ...engine.jit.compiler import Array, entry
 from .edits import Spellings, extent
-from .evidence import LABEL, VALUE, Evidence, exact_key, look_up
+from .evidence import LABEL, VALUE, ContextCounts, exact_key, look_up
 
 # The columns of an item, which stands for all the words that must get the same lemma.
 FIRST_WORD, CHOSEN, OPENS, _NEXT = range(4)
@@ -25,14 +25,14 @@ class TaggedWords(NamedTuple):
     starts: Array  # (sentences + 1,)
 
 
-class Items(NamedTuple):
+class Occurrences(NamedTuple):
     rows: Array  # FIRST_WORD, CHOSEN, and whether the word OPENS its sentence.
     ids: Array  # (words,) each word's item.
     undecided: Array  # The numbers of the items that are UNSEEN or AMBIGUOUS.
     characters: int  # In the forms of all items.
 
 
-def recall(evidence: Evidence, words: TaggedWords) -> Items:
+def recall(evidence: ContextCounts, words: TaggedWords) -> Occurrences:
     """Group the words by form and label, and give each group the script that training always saw.
 
     A word that training saw with several scripts is an item of its own, for its neighbours decide.
@@ -41,12 +41,17 @@ def recall(evidence: Evidence, words: TaggedWords) -> Items:
     rows, ids = np.empty((count, 4), np.int32), np.empty(count, np.int32)
     undecided, latest = np.empty(count, np.int32), np.zeros(len(words.forms.starts), np.int32)
     items, left, characters = _recall(evidence, words, rows, ids, undecided, latest)
-    return Items(rows[:items], ids, undecided[:left], characters)
+    return Occurrences(rows[:items], ids, undecided[:left], characters)
 
 
 @entry
 def _recall(
-    evidence: Evidence, words: TaggedWords, rows: Array, ids: Array, undecided: Array, latest: Array
+    evidence: ContextCounts,
+    words: TaggedWords,
+    rows: Array,
+    ids: Array,
+    undecided: Array,
+    latest: Array,
 ) -> tuple[int, int, int]:
     items = left = characters = 0
     for sentence in range(len(words.starts) - 1):

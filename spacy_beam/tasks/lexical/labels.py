@@ -9,9 +9,9 @@ import numpy as np
 
 from ...engine.jit.compiler import Array
 from ...engine.weights.rows import MAX_COLUMNS
-from ...engine.weights.storage import Record, pack_array
+from ...engine.weights.storage import StoredFields, pack_array
 from ...errors import InputError
-from .attributes import Lookup
+from .lookup import Lookup
 
 FIELDS = 3
 UNKNOWN = -1
@@ -150,7 +150,7 @@ class Labels:
         }
 
     @classmethod
-    def load(cls, noun: str, record: Record) -> Labels:
+    def load(cls, noun: str, record: StoredFields) -> Labels:
         labels = cls(noun)
         fields, columns = record.strings("fields"), record.strings("columns")
         labels._columns = {name: column for column, name in enumerate(columns)}
@@ -193,7 +193,7 @@ def _save_lists(lists: Sequence[Sequence[int]]) -> dict[str, bytes]:
     return {"sizes": pack_array(np.diff(starts), np.uint16), "items": pack_array(items, np.uint16)}
 
 
-def _load_lists(record: Record, high: int) -> list[list[int]]:
+def _load_lists(record: StoredFields, high: int) -> list[list[int]]:
     sizes = record.array("sizes", np.uint16, 1, MAX_COLUMNS + 1)
     items = record.array("items", np.uint16, 0, high, int(sizes.sum())).tolist()
     ends = np.cumsum(sizes).tolist()

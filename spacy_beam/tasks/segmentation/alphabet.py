@@ -11,7 +11,7 @@ import numpy as np
 
 from ...engine.hashing import hash_name
 from ...engine.jit.compiler import Array
-from ...engine.weights.storage import Record
+from ...engine.weights.storage import StoredFields
 
 KIND, NARROW, PLAIN = range(3)  # The columns of `Alphabet.table`.
 UNMET, BLANK, LINE_END, MARK, INVISIBLE, LOWER, UPPER, DIGIT, NUMERAL = range(9)
@@ -59,7 +59,7 @@ class Alphabet:
         return {"variants": "".join(self.variants), "plain": "".join(self.variants.values())}
 
     @classmethod
-    def load(cls, record: Record) -> Alphabet:
+    def load(cls, record: StoredFields) -> Alphabet:
         variants, plain = record.get("variants", str), record.get("plain", str)
         record.check(len(variants) == len(plain), "some variant characters have no plain form")
         return cls(dict(zip(variants, plain, strict=True)))

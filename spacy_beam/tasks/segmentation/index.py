@@ -6,7 +6,7 @@ import numpy as np
 
 from ...engine.jit.compiler import Array, entry, kernel
 from ...engine.jit.simd import prefetch
-from ...engine.weights.storage import Record, pack_array
+from ...engine.weights.storage import StoredFields, pack_array
 
 _KEY, _VALUE = range(2)
 
@@ -57,7 +57,7 @@ def save_index(index: Array) -> dict[str, bytes]:
     }
 
 
-def load_index(record: Record) -> Array:
+def load_index(record: StoredFields) -> Array:
     keys = np.cumsum(record.array("key_steps", np.int32, 1, 1 << 31), dtype=np.int64)
     record.check(not (keys >> 31).any(), "a word's key is too large")
     return make_index(keys, record.array("values", np.int32, 0, 1 << 31, len(keys)))

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...engine.jit.compiler import Array, entry, kernel
-from ...engine.weights.storage import Record, pack_array
+from ...engine.weights.storage import StoredFields, pack_array
 from ...errors import SettingError
 from ..lexical.labels import Labels, tag_name
 from .index import load_index, look_up, make_index, save_index
@@ -68,7 +68,7 @@ class Pruning(NamedTuple):
         }
 
     @classmethod
-    def load(cls, record: Record, labels: int) -> Pruning:
+    def load(cls, record: StoredFields, labels: int) -> Pruning:
         return cls(
             load_index(record.record("facts")),
             record.array("longest", np.int32, 1, 1 << 31, labels),

@@ -15,7 +15,7 @@ from ...engine.learning.perceptron import UNIT
 from ...engine.model import LinearModel, Problem
 from ...engine.search import NO_GAP, Sentences
 from ...engine.settings import Settings
-from ...engine.weights.storage import Record
+from ...engine.weights.storage import StoredFields
 from ..lexical.labels import FIELDS, UNKNOWN, Label, Labels
 from ..sequence.tagger import Tags, untagged
 from . import lexicon, moves, templates, word_moves
@@ -232,7 +232,7 @@ class Segmenter:
         }
 
     @classmethod
-    def load(cls: type[Self], record: Record) -> Self:
+    def load(cls: type[Self], record: StoredFields) -> Self:
         labels, keep_runs = (
             Labels.load("tags", record.record("labels")),
             record.get("keep_runs", bool),

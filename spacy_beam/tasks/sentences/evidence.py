@@ -9,8 +9,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...engine.jit.compiler import Array
-from ...engine.weights.storage import Record
-from ..lexical.attributes import FORM, SHAPE, Lookup, Words, spell
+from ...engine.weights.storage import StoredFields
+from ..lexical.attributes import FORM, SHAPE, Words, spell
+from ..lexical.lookup import Lookup
 from .paragraphs import START, Paragraphs
 
 SCALE = 4  # Odds are natural logarithms, in quarters.
@@ -83,7 +84,7 @@ class Evidence(NamedTuple):
         return {**tables, "space": self.space, "threshold": self.threshold}
 
     @classmethod
-    def load(cls, record: Record) -> Evidence:
+    def load(cls, record: StoredFields) -> Evidence:
         tables = (Lookup.load(record.record(name), 2 * _LIMIT) for name in _TABLES)
         space = record.number("space", 0, _LIMIT)
         threshold = record.number("threshold", -2 * _LIMIT, _LIMIT)

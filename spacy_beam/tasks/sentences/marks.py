@@ -10,7 +10,8 @@ from functools import cache
 from string import ascii_letters
 
 from ...engine.jit.compiler import Array, kernel
-from ..lexical.attributes import FORM, SUFFIX, Lookup, find, spell
+from ..lexical.attributes import FORM, SUFFIX, spell
+from ..lexical.lookup import Lookup, find
 
 # Kinds of words. DOTTED is a word with a stop of its own, such as `Inc.`.
 PLAIN, NUMBER, DOTTED, STOP, ELLIPSIS, COLON, COMMA, BULLET, INVISIBLE = range(9)

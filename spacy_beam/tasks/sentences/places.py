@@ -11,8 +11,9 @@ import numpy as np
 
 from ...engine.jit.compiler import Array, entry, kernel, routine
 from ...engine.templates import NO_WORD
-from ..lexical.attributes import FORM, PREFIX, SHAPE, SPACE, WORD, Lookup, find
+from ..lexical.attributes import FORM, PREFIX, SHAPE, SPACE, WORD
 from ..lexical.labels import EVERY, FIELDS, UNKNOWN
+from ..lexical.lookup import Lookup, find
 from .evidence import OF_SHAPE, SCALE, UNCOUNTED, UNSEEN, Evidence
 from .marks import (
     BULLET,

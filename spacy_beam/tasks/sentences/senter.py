@@ -13,9 +13,10 @@ from ...engine.model import LinearModel
 from ...engine.search import Sentences
 from ...engine.settings import Settings
 from ...engine.templates import Atom
-from ...engine.weights.storage import Record
-from ..lexical.attributes import SPACE, SPELLING, Lookup, hide_words, token_matrix
+from ...engine.weights.storage import StoredFields
+from ..lexical.attributes import SPACE, SPELLING, hide_words, token_matrix
 from ..lexical.labels import Labels
+from ..lexical.lookup import Lookup
 from ..sequence.labelling import LINKS, Items, Labeller, make_notation, window_atoms
 from . import places
 from .evidence import UNCOUNTED, Evidence
@@ -224,7 +225,7 @@ class Senter:
         return {**self.labeller.save(), "clusters": self.clusters.save(), **evidence}
 
     @classmethod
-    def load(cls, record: Record) -> Senter:
+    def load(cls, record: StoredFields) -> Senter:
         labeller = Labeller.load("decisions", NOTATION, record)
         record.check(len(labeller.labels) == 2, "a sentence splitter has two labels")
         sifts = record.has("evidence")  # The first release's weights decide at every word.

@@ -19,7 +19,7 @@ from ...engine.model import LinearModel, Problem
 from ...engine.search import Sentences, advance, begin, expand, offer
 from ...engine.settings import Settings
 from ...engine.templates import Atom, Notation, Template, TemplateGroup
-from ...engine.weights.storage import Record
+from ...engine.weights.storage import StoredFields
 from ..lexical.labels import FIELDS, UNKNOWN, Labels
 from ..lexical.sublabels import label_score, note_label
 
@@ -228,7 +228,7 @@ class Labeller:
         return {"labels": self.labels.save(), "model": self.model.save()}
 
     @classmethod
-    def load(cls: type[Self], noun: str, notation: Notation, record: Record) -> Self:
+    def load(cls: type[Self], noun: str, notation: Notation, record: StoredFields) -> Self:
         labels = Labels.load(noun, record.record("labels"))
         record.check(len(labels), "there are no labels")
         return cls(labels, LinearModel.load(notation, record.record("model")))

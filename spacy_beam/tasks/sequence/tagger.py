@@ -20,19 +20,8 @@ from ...engine.hashing import hash_name
 from ...engine.jit.compiler import Array, entry, kernel
 from ...engine.model import LinearModel
 from ...engine.settings import Settings
-from ...engine.weights.storage import Record
-from ..lexical.attributes import (
-    AMBIGUITY,
-    HIDDEN,
-    POS,
-    TAG,
-    WORD,
-    Lookup,
-    Words,
-    find,
-    hide_words,
-    token_matrix,
-)
+from ...engine.weights.storage import StoredFields
+from ..lexical.attributes import AMBIGUITY, HIDDEN, POS, TAG, WORD, Words, hide_words, token_matrix
 from ..lexical.labels import (
     EVERY,
     FIELDS,
@@ -44,6 +33,7 @@ from ..lexical.labels import (
     occurrences,
     unknown,
 )
+from ..lexical.lookup import Lookup, find
 from .labelling import Items, Labeller, word_items
 from .tagger_templates import MORPHOLOGY_NOTATION, NOTATION
 
@@ -192,7 +182,7 @@ class Tagger:
         }
 
     @classmethod
-    def load(cls, record: Record) -> Tagger:
+    def load(cls, record: StoredFields) -> Tagger:
         return cls(
             Labeller.load("tags", NOTATION, record.record("coarse")),
             Labeller.load("tags", MORPHOLOGY_NOTATION, record.record("fine")),

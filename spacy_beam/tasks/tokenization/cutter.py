@@ -11,7 +11,7 @@ import numpy as np
 from ...engine.jit.compiler import Array
 from ...engine.settings import Settings
 from ...engine.templates import Atom
-from ...engine.weights.storage import Record
+from ...engine.weights.storage import StoredFields
 from ..segmentation import lexicon, templates
 from ..segmentation.index import load_index, save_index
 from ..segmentation.moves import SEPARATE
@@ -89,7 +89,7 @@ class Cutter:
         return {**self.segmenter.save(), "contexts": save_index(self.contexts)}
 
     @classmethod
-    def load(cls, record: Record) -> Cutter:
+    def load(cls, record: StoredFields) -> Cutter:
         segmenter = _RunSegmenter.load(record)
         record.check(len(segmenter.labels) == 1, "a tokenizer has no tags")
         return cls(segmenter, load_index(record.record("contexts")))

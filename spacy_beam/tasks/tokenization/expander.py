@@ -12,7 +12,7 @@ from ...engine.hashing import hash_name
 from ...engine.jit.compiler import Array
 from ...engine.model import LinearModel, Problem
 from ...engine.settings import Settings
-from ...engine.weights.storage import Record
+from ...engine.weights.storage import StoredFields
 from ..lexical.attributes import HIDDEN, PREFIX, SHAPE, SUFFIX, WORD, spell
 from .ranking import PICK, pose, row_notation
 from .readings import Readings
@@ -122,7 +122,7 @@ class Expander:
         return {"readings": self.readings.save(), "model": self.model.save()}
 
     @classmethod
-    def load(cls, record: Record) -> Expander:
+    def load(cls, record: StoredFields) -> Expander:
         model = LinearModel.load(NOTATION, record.record("model"))
         return cls(Readings.load(record.record("readings")), model)
 

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from ...engine.weights.storage import Record, pack_array
+from ...engine.weights.storage import StoredFields, pack_array
 from .rules import BREAK, WHOLE, Affixes, Edit, Rule, find_rule, fold_case
 
 FREQUENT = 5  # A token that was seen so often has no readings but those that it was seen with.
@@ -88,7 +88,7 @@ class Readings:
         }
 
     @classmethod
-    def load(cls, record: Record) -> Readings:
+    def load(cls, record: StoredFields) -> Readings:
         tokens, readings, words = map(record.strings, ("tokens", "readings", "words"))
         record.check(len(tokens) == len(readings), "tokens and readings differ in number")
         numbers = record.array("counts", np.int32, 1, 1 << 31, len(tokens)).tolist()
@@ -101,7 +101,7 @@ class Readings:
         return cls(counts, dict(zip(words, classes, strict=True)), affixes)
 
 
-def _load_edits(record: Record, name: str) -> list[Edit]:
+def _load_edits(record: StoredFields, name: str) -> list[Edit]:
     fields = record.strings(name)
     record.check(len(fields) % 3 == 0, "an edit is cut short")
     return [Edit(*fields[first : first + 3]) for first in range(0, len(fields), 3)]

@@ -9,7 +9,7 @@ import numpy as np
 
 from ...engine.jit.compiler import Array
 from ...engine.settings import Settings
-from ...engine.weights.storage import Record
+from ...engine.weights.storage import StoredFields
 from ..segmentation.tokens import WHITESPACE, Tokens
 from ..segmentation.units import Text
 from .cutter import NOTATION, Cutter
@@ -73,5 +73,5 @@ class LearnedTokenizer:
         return {"cutter": self.cutter.save(), "expander": self.expander.save()}
 
     @classmethod
-    def load(cls, record: Record) -> LearnedTokenizer:
+    def load(cls, record: StoredFields) -> LearnedTokenizer:
         return cls(Cutter.load(record.record("cutter")), Expander.load(record.record("expander")))

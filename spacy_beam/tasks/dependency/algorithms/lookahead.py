@@ -21,7 +21,7 @@ from ....engine.model import Problem
 from ....engine.search import advance, begin, expand, offer
 from ....engine.settings import Settings
 from ....engine.templates import NO_WORD
-from ....engine.weights.storage import Record
+from ....engine.weights.storage import StoredFields
 from ....errors import SettingError
 from .chains import TEMPERATURE, Pacm
 from .yamada import IMPOSSIBLE, MOVES, ODDS, S0, SLOTS, STEP_BACK, Yamada, finishes, judge, stride
@@ -122,7 +122,7 @@ class Lookahead(Pacm):
     def save(self) -> dict[str, Any]:
         return {} if self.counts_forced else {"raw_softmax": True}
 
-    def restored(self, record: Record) -> Lookahead:
+    def restored(self, record: StoredFields) -> Lookahead:
         """Weights from the first release keep its search, and so their parses."""
         if record.has("raw_softmax"):
             return self

@@ -18,8 +18,9 @@ from ....engine.model import Problem
 from ....engine.search import advance, begin, expand
 from ....engine.settings import Settings
 from ....engine.templates import Atom, Notation, TemplateGroup
-from ....engine.weights.storage import Record
-from ...lexical.attributes import FORM, Lookup, Words, word_atoms
+from ....engine.weights.storage import StoredFields
+from ...lexical.attributes import FORM, Words, word_atoms
+from ...lexical.lookup import Lookup
 from ...sequence.labelling import Items
 from .. import relations, templates
 from ..arc_eager import N0, S0, SLOTS, ArcEager
@@ -140,7 +141,7 @@ class StackedParser(DependencyParser):
         return super().save() | {"guide": guide}
 
     @classmethod
-    def load(cls, record: Record, algorithm: Any) -> StackedParser:  # type: ignore[override]
+    def load(cls, record: StoredFields, algorithm: Any) -> StackedParser:  # type: ignore[override]
         parser = super().load(record, algorithm)
         parser.guide = DependencyParser.load(record.record("guide"), algorithm.guide)
         parser.guide.clusters, parser._unseen = parser.clusters, {}
