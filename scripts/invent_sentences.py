@@ -201,7 +201,7 @@ class Inventor:
         return [f"{phrase} {subject} {self.pick(self.tails)}"]
 
     def quotation(self) -> Paragraph:
-        opener, closer = self.pick(_QUOTES)
+        opener, closer = list(self.pick(_QUOTES))
         verb, noun = self.pick(_SAYING.split()), self.pick(self.nouns)
         titled = f"{self.pick(abbreviations.TITLES)} {self.name()}"
         speaker = self.pick([self.name()] * 4 + ["he", "she", "I", f"the {noun}", titled])

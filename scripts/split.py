@@ -86,7 +86,7 @@ def ewt_and_gum(source: Path) -> Layout:
     """Their CoNLL-U files together. `source` is the folder that holds the fetched treebanks."""
     ewt = dict(by_name(source / "UD_English-EWT-r2.16"))
     for part, files in gum(source / "GUM-V11.1.0-dep", "dep"):
-        yield part, [*ewt[part], *files]  # type: ignore[list-item]
+        yield part, [*ewt[part], *files]  # type: ignore[misc]
 
 
 def sighan(source: Path) -> Layout:

@@ -9,6 +9,7 @@ from __future__ import annotations
 import functools
 from collections.abc import Iterator
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -191,7 +192,7 @@ def _link(
             link[PARENT_FIRST - LINKS] = family[parent, _FIRST]
             link[SIDE - LINKS] = side = 1 if child > parent else -1
             link[DISTANCE - LINKS] = side * band(min(child, parent), max(child, parent))
-            kind = np.int32(tokens[child, TAG] + side)
+            kind: Any = np.int32(tokens[child, TAG] + side)
             candidate_set[item] = find(candidates, kind, EVERY)
             for field in range(FIELDS):
                 known[item, field] = UNKNOWN

@@ -99,7 +99,8 @@ class Lemmatizer:
         self = cls(Lexicon(), LinearModel(NOTATION, templates))
         self.lexicon.consult(dictionary or {})
         entries = self.lexicon.add(_analyses(text, lemmas))
-        keys, folds = _sentence_keys(text, lemmas), {}
+        keys = _sentence_keys(text, lemmas)
+        folds: dict[Any, int] = {}
         for number, key in enumerate(keys):  # A sentence's copies share its fold.
             folds.setdefault(key, number * FOLDS // len(keys))
         fold_of = np.array([folds[key] for key in keys])

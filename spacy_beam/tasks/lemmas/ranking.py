@@ -105,7 +105,7 @@ def _expand(task: ScriptChoice, scorer: Scorer, state: Array, options: Array) ->
         score_groups(scorer, group, group + 1, state, 1)
         result = scorer.tokens[state[CANDIDATE], c.RESULT]
         is_wrong = len(task.answers) > 0 and task.answers[choice] != result
-        offer(options, move, move, scorer.sums[0], np.int64(is_wrong), 1, 0)
+        offer(options, move, move, scorer.sums[0], int(is_wrong), 1, 0)
     return count
 
 

@@ -128,7 +128,8 @@ class Segmenter:
     ) -> Self:
         """An untrained segmenter for a corpus that is given as units, and its words' tags."""
         labels = Labels("tags")
-        numbers = _add_labels(labels, tags or untagged(np.count_nonzero(units[:, GIVEN] >= STARTS)))
+        count = int(np.count_nonzero(units[:, GIVEN] >= STARTS))
+        numbers = _add_labels(labels, tags or untagged(count))
         lexicon.assign_folds(units, find_pieces(units))
         forms = [word for word, _, _ in entries]
         listed = find_units(Text.of_words(forms, np.arange(len(forms) + 1)), letters, keep_runs)

@@ -41,7 +41,7 @@ class Evidence(NamedTuple):
     threshold: int
 
     @classmethod
-    def count(cls, paragraphs: Paragraphs, forms: Sequence[str]) -> Evidence:
+    def count(cls, paragraphs: Paragraphs, forms: Sequence[str]) -> Evidence:  # type: ignore[override]
         """forms: the text of each of the words' types."""
         words, places = paragraphs.words, paragraphs.decided()
         starts = paragraphs.known[places] == START

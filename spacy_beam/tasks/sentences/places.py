@@ -89,7 +89,7 @@ def make_survey(
     size = len(ids)
     shapes = (len(types), 5), (5, size), (size, LINKS), size, (size, FIELDS)
     room = [np.empty(shape, np.int32) for shape in shapes]
-    return Survey(types, ids, spaces, breaks, starts, *given, *room, np.empty_like(starts))
+    return Survey(types, ids, spaces, breaks, starts, *given, *room, np.empty_like(starts))  # type: ignore[call-arg]
 
 
 @kernel

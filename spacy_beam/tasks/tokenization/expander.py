@@ -178,7 +178,7 @@ class Expander:
     def _around(self, text: Written, choices: Array) -> Array:
         """(choices, _AROUND). Outside a paragraph, all is zero."""
         paragraph = np.searchsorted(text.starts, choices, "right")[:, None]
-        places = choices[:, None] + _OFFSETS
+        places: Array = choices[:, None] + _OFFSETS
         is_inside = (text.starts[paragraph - 1] <= places) & (places < text.starts[paragraph])
         needed, which = np.unique(text.ids.take(places, mode="clip"), return_inverse=True)
         forms = [text.forms[number] for number in needed.tolist()]

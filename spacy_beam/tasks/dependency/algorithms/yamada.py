@@ -87,7 +87,8 @@ def _cell(state: Array, word: int, cell: int) -> int:
 @kernel
 def _phrase_at(parse: Yamada, state: Array, end: Any) -> tuple[int, int]:
     """The head and the other end of the phrase that starts or ends with the word `end`."""
-    head = other = np.int64(end)
+    head: Any = np.int64(end)
+    other = head
     if parse.policy != STEP_BACK and end < state[END]:
         other = state[_cell(state, end, _OTHER_END)]
         while state[_cell(state, head, _HEAD)] != head:
