@@ -68,6 +68,7 @@ workflows:
   lemmas-bundled: [prepare-ewt, learn-lemmas]
   chinese-bundled: [prepare-gsd, teach-chinese, learn-chinese]
   algorithms: [prepare-algorithms, run-algorithms]
+  papers: [prepare-algorithms, try-parsers, prepare-gsd, try-joint, prepare-craft, try-craft]
   benchmark: [prepare-benchmark, run-benchmark]
   ctb: [ctb-segmentation, ctb-tagging, ctb-dependencies, ctb-constituents]
 
@@ -181,12 +182,37 @@ commands:
         hu_szeged-ud-train.conllu hu_szeged-ud-test.conllu
 
   - name: run-algorithms
-    help: "Train every dependency algorithm, and print the tables of docs/papers.md."
+    help: "Train every dependency algorithm, and print the table of docs/algorithms.md."
     script:
       - >-
         python benchmarks/algorithms.py en=treebanks/UD_English-EWT-r2.16
         zh=treebanks/UD_Chinese-GSD-r1.4 hu=treebanks/UD_Hungarian-Szeged-r2.17
         --yardstick '${vars.spacy_model}'
+
+  - name: try-parsers
+    help: "Try the papers' claims about dependency parsers."
+    script:
+      - >-
+        python benchmarks/papers.py treebanks/UD_Hungarian-Szeged-r2.17
+        treebanks/UD_English-EWT-r2.16 --words 40000
+
+  - name: try-joint
+    help: "Try joint segmentation and tagging against the pipeline."
+    script:
+      - ${vars.experiment} gsd papers/joint papers/pipeline --lang zh --from sentences
+      - >-
+        python benchmarks/uncertainty.py corpora/gsd/test training/gsd/papers/joint/model-best
+        training/gsd/papers/pipeline/model-best --from sentences
+
+  - name: try-craft
+    help: "Score the paper's constituent parser, trained on the start of CRAFT."
+    script:
+      - >-
+        ${vars.experiment} craft papers/con --lang en --from tags
+        --settings 'corpora.train.limit=200 corpora.dev.limit=30 training.max_steps=90'
+      - >-
+        python benchmarks/uncertainty.py corpora/craft/test training/craft/papers/con/model-best
+        --from tags
 
   - name: prepare-benchmark
     help: "Train spaCy's own pipeline on EWT, for long enough to time it."
@@ -291,6 +317,17 @@ commands:
     script:
       - python scripts/split.py named '${vars.path}' corpora/sinica
       - ${vars.experiment} sinica con --lang zh --from tags words
+
+  - name: try-sinica
+    help: "Score the paper's constituent parser on the Sinica Treebank."
+    script:
+      - python scripts/split.py named '${vars.path}' corpora/sinica
+      - >-
+        ${vars.experiment} sinica papers/con --lang zh --from tags words
+        --settings training.max_steps=90
+      - >-
+        python benchmarks/uncertainty.py corpora/sinica/test training/sinica/papers/con/model-best
+        --from tags
 
   - name: sighan
     help: "The closed tests of a SIGHAN bakeoff (tables 4 and 5)."

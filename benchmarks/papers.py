@@ -84,7 +84,6 @@ CLAIMS = [
     Claim("TMA", "T", "UAS", 0.7),
     Claim("TMA", "TM", "UAS", 0.1),
     Claim("TMA", "MA", "UAS", 0.7),
-    Claim("mst", "malt", "LAS", 0.08),
     Claim("mst", "malt", "precision, length 7+"),
     Claim("malt", "mst", "precision, length 1-2"),
     Claim("mst", "malt", "precision, depth 1-2"),

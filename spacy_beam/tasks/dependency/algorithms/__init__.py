@@ -34,6 +34,6 @@ def choose(name: str, **variants: Any) -> Algorithm:
         if setting not in inspect.signature(make).parameters:
             raise SettingError(
                 f"{setting} is {given[setting]!r}, but algorithm = {name!r} has no such setting. "
-                "Leave it out, or choose an algorithm that has it: see docs/papers.md."
+                "Leave it out, or choose an algorithm that has it: see docs/algorithms.md."
             )
     return make(**given)
