@@ -79,13 +79,20 @@ def test_spacy_debug_config_and_debug_data_run(name, source, capsys, monkeypatch
 
 
 @pytest.mark.parametrize("kind", ["spacy.Tokenizer.v1", "spacy_beam.EnglishTokenizer.v1"])
-def test_adapting_keeps_the_sources_tokenizer(kind, source, tmp_path):
+@pytest.mark.parametrize("is_first_release", [False, True])
+def test_adapting_keeps_the_sources_tokenizer(kind, is_first_release, source, tmp_path):
     nlp = spacy.load(source, config={"nlp.tokenizer.@tokenizers": kind})
     nlp.tokenizer.add_special_case("gimme", [{"ORTH": "gim"}, {"ORTH": "me"}])
     nlp.to_disk(tmp_path / "source")
     corpus = str(ASSETS / "sample-dev.conllu")
     paths = {"paths.source": str(tmp_path / "source"), "paths.train": corpus, "paths.dev": corpus}
-    spacy_train(CONFIGS / "adapt.cfg", tmp_path, overrides=paths | {"training.max_steps": 1})
+    config = spacy.util.load_config(CONFIGS / "adapt.cfg")
+    if is_first_release:
+        config["nlp"]["tokenizer"] = {"@tokenizers": "spacy.Tokenizer.v1"}
+        copying = {"@callbacks": "spacy.copy_from_base_model.v1", "tokenizer": "${paths.source}"}
+        config["initialize"]["before_init"] = copying
+    config.to_disk(tmp_path / "adapt.cfg")
+    spacy_train(tmp_path / "adapt.cfg", tmp_path, overrides=paths | {"training.max_steps": 1})
     adapted = spacy.load(tmp_path / "model-last")
     assert adapted.config["nlp"]["tokenizer"] == {"@tokenizers": kind}
     assert [token.text for token in adapted("gimme")] == ["gim", "me"]

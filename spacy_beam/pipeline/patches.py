@@ -10,16 +10,19 @@ from __future__ import annotations
 
 import functools
 from collections.abc import Callable, Container, Iterable, Iterator
+from pathlib import Path
 from typing import Any, ClassVar
 
 from spacy.errors import Errors
 from spacy.language import Language
 from spacy.tokens import Doc
-from spacy.util import minibatch
+from spacy.util import load_config, minibatch
 
 from ..tokenizers.lexemes import hasten_lexemes
 from .docs.layers import WORDS
 from .runs import Run, join_runs
+
+_RENAMED = "spacy.Tokenizer.v1", "spacy_beam.EnglishTokenizer.v1"
 
 
 def adapt(nlp: Language, pipe: Any) -> None:
@@ -54,6 +57,11 @@ class InRuns(Language):
             segment = nlp.tokenizer.pipe_pairs if options.get("as_tuples") else nlp.tokenizer.pipe
             texts = segment(texts, options.get("batch_size") or self.batch_size)
         yield from nlp.pipe(texts, component_cfg=component_cfg, **options)
+
+    @functools.wraps(Language.initialize)
+    def initialize(self, *arguments: Any, **options: Any) -> Any:
+        _allow_copying(self.config)
+        return super().initialize(*arguments, **options)
 
     def __reduce_ex__(self, protocol: Any) -> Any:
         return _empty, (self.PLAIN,), vars(self)
@@ -133,6 +141,20 @@ class WordTokenizer:
             if pipe.has_weights():
                 return pipe.segment(texts, nlp.vocab, words_only=is_disabled)
         return list(map(self.original, texts))
+
+
+def _allow_copying(config: Any) -> None:
+    """Keeps configs working that copy our English tokenizer as if it were spaCy's own.
+
+    The first release's adapt.cfg does. spaCy copies only between tokenizers of one name.
+    """
+    callback = config["initialize"].get("before_init") or {}
+    if callback.get("@callbacks") == "spacy.copy_from_base_model.v1":
+        source = config.interpolate()["initialize"]["before_init"].get("tokenizer")
+        if source and (file := Path(source, "config.cfg")).is_file():
+            own, other = config["nlp"]["tokenizer"], load_config(file)["nlp"]["tokenizer"]
+            if (own["@tokenizers"], other["@tokenizers"]) == _RENAMED:
+                own.update(other)
 
 
 def _telling_sourced(create: Callable[..., Any]) -> Callable[..., Any]:
