@@ -50,10 +50,15 @@ def bundle(trained: Language, folder: Path) -> None:
 
 
 def set_aside(trained: Language, folder: Path) -> None:
-    for name, pipe in trained.pipeline:
-        if name not in trained.config["training"]["frozen_components"]:
-            pipe.to_disk(folder / name)  # type: ignore[attr-defined]
-    share_helpers(folder)
+    """A component that was frozen in training is taken to be the bundled one, and is not copied."""
+    frozen = trained.config["training"]["frozen_components"]
+    for name in (name for name in trained.pipe_names if name not in frozen):
+        header: Any = srsly.msgpack_loads(trained.get_pipe(name).to_bytes())  # type: ignore[attr-defined]
+        fields: Any = srsly.msgpack_loads(header["body"])
+        if fields.get("helper_factory") in frozen:
+            del fields["helper"]
+        (folder / name).mkdir(exist_ok=True)
+        (folder / name / FILE).write_bytes(storage.pack(header["kind"], fields))
 
 
 def calibrate(folder: Path, dev: Path) -> None:

@@ -186,7 +186,7 @@ class BeamPipe(StoredPipe):
         schedule = self._follow(references)
         gold = Gold(*schedule.survey(references)) if schedule else Gold(references)
         if self.teaches(gold):
-            pipes = [pipe for _, pipe in nlp.pipeline] if nlp else []
+            pipes = [pipe for _, pipe in nlp.components] if nlp else []
             earlier = pipes[: pipes.index(self)] if self in pipes else pipes
             # Most of the corpus must say so: any tokenizer cuts "!!!" into characters.
             cut = sum(len(e.x) for e in examples if len(e.x) > len(e.y) and is_characters(e.x))

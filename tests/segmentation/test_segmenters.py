@@ -270,3 +270,12 @@ def test_frequency_0_forces_a_word_apart_until_it_is_added_again(nlp, tmp_path):
     assert {"明天", "图书馆"} <= set(before)
     segmenter(nlp).add_words(["明天"])
     assert words(nlp(text)) == before
+
+
+def test_a_splitter_trained_behind_a_frozen_segmenter_reads_through_it(nlp):
+    splitter = nlp.add_pipe("beam_sent", "another")
+    reference = Doc(nlp.vocab, WORDS * 2, sent_starts=[n == 0 for n in range(len(WORDS))] * 2)
+    examples = [Example(nlp.make_doc(reference.text), reference)]
+    with nlp.select_pipes(enable="another"):
+        nlp.initialize(lambda: examples)
+    assert splitter.alphabet is segmenter(nlp).alphabet

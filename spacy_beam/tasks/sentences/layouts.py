@@ -19,7 +19,9 @@ from ..lexical.labels import UNKNOWN
 from .marks import BULLETS
 from .paragraphs import INSIDE, START, Paragraphs
 
-_VARIED = 0.2  # The share of paragraphs that are also given in another layout.
+# The share of paragraphs that are also given in another layout. A script without spaces has no
+# capitals either, so its model has only the marks to go by, and needs more examples of them.
+_VARIED, _VARIED_UNSPACED = 0.2, 0.6
 _STOPS = frozenset(".!?")
 _CLOSERS = frozenset('"”’)」』》〉')
 _PAIRS = ("()", "()", "[]", '""', "''")
@@ -45,10 +47,11 @@ def with_layouts(
     breaks = breaks if len(breaks) else np.zeros(len(known), bool)
     gaps = words.spaces[paragraphs.boundaries() - 1]
     layouts = _Layouts(chance, paragraphs.is_spaced, 2 * gaps.sum() >= len(gaps), frozenset(forms))
+    share = _VARIED if layouts.is_spaced else _VARIED_UNSPACED
     varied: list[list[Sentence]] = []
     for first, end in pairwise(words.starts.tolist()):
         rows = slice(first, end)
-        if chance.random() > _VARIED or UNKNOWN in known[rows] or breaks[rows].any():
+        if chance.random() > share or UNKNOWN in known[rows] or breaks[rows].any():
             continue
         own = [
             *map(Word, [forms[n] for n in words.ids[rows].tolist()], words.spaces[rows].tolist())
@@ -102,6 +105,9 @@ class _Layouts(NamedTuple):
             self.run_together: 1,
             self.cut_otherwise: 4,
         }
+        if not self.is_spaced:
+            recipes |= {self.bracketed: 8, self.exclaimed: 8, self.ending_in_numbers: 3}
+            sentences = [self._shortened(s) for s in sentences[: self.chance.randint(2, 8)]]
         [recipe] = self.chance.choices(list(recipes), list(recipes.values()))
         return recipe([_spaced(sentence, self.has_gaps) for sentence in sentences])
 
@@ -149,23 +155,31 @@ class _Layouts(NamedTuple):
             return bare
         return [*bare[: self.chance.randint(1, 2)], *bare[-self.chance.randint(1, 5) :]]
 
+    def _shortened(self, sentence: Sentence) -> Sentence:
+        """Half the time, the sentence's first words and its last."""
+        if len(sentence) < 12 or self.chance.random() < 0.5:
+            return sentence
+        return [*sentence[: self.chance.randint(1, 4)], *sentence[-self.chance.randint(2, 5) :]]
+
     def _marks(self, by_line: bool) -> list[Sentence]:
         chance = self.chance
         space = self.is_spaced or chance.random() < 0.2
-        bullet = Word(chance.choice(BULLETS + "•••---**" if by_line else BULLETS[:8]), space)
-        if chance.random() < (0.5 if by_line else 0.2):
+        bullet = Word(
+            chance.choice(BULLETS + "•••---**" if by_line else BULLETS[:8] + "•••"), space
+        )
+        if chance.random() < (0.5 if by_line else 0.3):
             return [[bullet]] * 26
         first = chance.choice([1, 1, 1, chance.randint(2, 20)])
         numbers = [*map(str, range(first, first + 26))]
         counts = chance.choice([numbers] * 4 + [ascii_lowercase] * 2 + [ascii_uppercase])
         style = chance.choice(["# ."] * 4 + ["#.", "#.", "# )", "# )", "( # )", "# . )", "#. )"])
-        before = [bullet._replace(space=chance.random() < 0.7)] * (chance.random() < 0.1)
+        before = [bullet._replace(space=chance.random() < 0.7)] * (chance.random() < 0.15)
         marks = (style.replace("#", count).split() for count in counts)
         return [before + _spaced([Word(part, False) for part in mark], space) for mark in marks]
 
     def bracketed(self, sentences: list[Sentence]) -> list[Sentence]:
         """Whole sentences in brackets or quotation marks."""
-        opener, closer = self.chance.choice(_PAIRS if self.is_spaced else ("()", "（）"))
+        opener, closer = self.chance.choice(_PAIRS if self.is_spaced else ("()", "「」"))
         return [
             [Word(opener, False), *_spaced(each, False), Word(closer, self.has_gaps)]
             if each[-1].form in _STOPS and self.chance.random() < 0.4
@@ -176,7 +190,7 @@ class _Layouts(NamedTuple):
     def exclaimed(self, sentences: list[Sentence]) -> list[Sentence]:
         """Titles and asides that end in a question or exclamation mark, inside a sentence."""
         varied = []
-        for sentence in sentences:
+        for sentence in sentences if self.is_spaced else map(self._with_title, sentences):
             words = sentence[:1]
             for word, after in pairwise(sentence[1:]):
                 if word.form in _CLOSERS and words[-1].form.isalpha() and after.form.isalpha():
@@ -184,6 +198,24 @@ class _Layouts(NamedTuple):
                 words.append(word)
             varied.append(words + sentence[1:][-1:])
         return varied
+
+    def _with_title(self, sentence: Sentence) -> Sentence:
+        """Perhaps with a few of its words between the marks of a title."""
+        if len(sentence) < 6 or self.chance.random() < 0.4:
+            return sentence
+        first = self.chance.randint(1, len(sentence) - 4)
+        end = min(first + self.chance.randint(1, 4), len(sentence) - 2)
+        title = [Word("《", False), *sentence[first:end], Word("》", False)]
+        return [*sentence[:first], *title, *sentence[end:]]
+
+    def ending_in_numbers(self, sentences: list[Sentence]) -> list[Sentence]:
+        """A number before the stop, which is then no mark of a list."""
+        return [
+            [*each[:-1], Word(str(self.chance.randint(1, 30)), False), each[-1]]
+            if len(each) > 1 and each[-1].form in _STOPS and self.chance.random() < 0.6
+            else each
+            for each in sentences
+        ]
 
     def annotated(self, sentences: list[Sentence]) -> list[Sentence]:
         """Notes such as [3], or an invisible character, after the stops."""

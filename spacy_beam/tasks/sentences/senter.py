@@ -22,7 +22,7 @@ from . import places
 from .evidence import UNCOUNTED, Evidence
 from .layouts import with_layouts
 from .marks import full_stop, known_marks
-from .paragraphs import Paragraphs
+from .paragraphs import START, Paragraphs
 
 WORDS = ["bias", "w-2", "w-1", "form0", "w+1", "w-2 w-1", "w-1 form0", "form0 w+1"]
 SHAPES = [
@@ -197,7 +197,12 @@ class Senter:
             paragraphs = paragraphs.cut_at_given_lines()
         items = self._items(paragraphs, obeys=True)
         decisions = np.zeros(len(paragraphs.known), np.int32)
-        decisions[items.links[:, places.OWN]] = self.labeller.predict(items, settings)
+        # Where each place begins a paragraph, as in a lone sentence, there is nothing to choose.
+        is_open = (
+            len(items.links) > len(paragraphs.words.starts) - 1 or settings.recorder is not None
+        )
+        chosen = self.labeller.predict(items, settings) if is_open else START
+        decisions[items.links[:, places.OWN]] = chosen
         return decisions
 
     def learn(
