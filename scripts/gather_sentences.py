@@ -75,6 +75,8 @@ def run(options: Namespace) -> None:
     }
     inventor = Inventor([*read["ewt"], *read["gum"], *read["craft"][::10]])
     sources = {name: texts(sentences) for name, sentences in read.items()}
+    # CRAFT is most of the text and all of one kind. Whole, it drowns EWT's unmarked boundaries.
+    sources["craft"], sources["ewt-again"] = sources["craft"][::3], sources["ewt"]
     sources["masc"] = list(masc(options.masc))
     sources["invented"] = [inventor.invent() for _ in range(options.invented)]
     for name, source in sources.items():
