@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 import gc
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
@@ -27,6 +28,7 @@ _OF_CLAUSES = {"cop", "nsubj", "csubj"}
 _LONGEST_ASIDE = 4  # Words, in brackets inside a chunk.
 
 
+@functools.cache  # Once is enough, and the search takes a while.
 def use_universal_chunks_everywhere() -> None:
     """For the vocabs and Docs that this process has, and for those that it will make.
 

@@ -3,7 +3,7 @@
 A line holds sixteen fingerprints and then their sixteen weights, all of 16 bits. Each of the first
 four columns has four of the places, so one vector comparison finds them all. The next four share
 those places, under another fingerprint. Where five weights want the same four places, the weakest
-is left out. That befalls one weight in fifty of a large model. A small one gets more lines instead.
+is left out. That befalls one weight in 100 of a large model. A small one gets more lines instead.
 """
 
 from __future__ import annotations
@@ -19,7 +19,7 @@ from .rows import LINE, Rows, aligned_zeros, home
 COLUMNS = LANES
 _HALF = _WAYS = 4
 _INTS, _PLACES = LINE // 4, _HALF * _WAYS
-_LOAD = 2.0  # How many weights want the most crowded four places, on average.
+_LOAD = 1.5  # How many weights want the most crowded four places, on average.
 _ROOMY = 1 << 15  # A table grows to so many lines rather than lose a weight.
 
 
