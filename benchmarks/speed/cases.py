@@ -95,7 +95,7 @@ def calls(options: Namespace) -> Iterator[Row]:
 
 
 def threads(options: Namespace) -> Iterator[Row]:
-    texts = read(options.english, options.scale / 2)
+    texts = read(options.english, options.scale)  # A turn needs several batches, to overlap them.
     entrants = {
         str(count): Entrant(options.ours, "bundle", ONLY_SYNTAX | {"threads": count})
         for count in (1, 2)
