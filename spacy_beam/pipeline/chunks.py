@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import functools
 import gc
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
@@ -28,13 +27,14 @@ _OF_CLAUSES = {"cop", "nsubj", "csubj"}
 _LONGEST_ASIDE = 4  # Words, in brackets inside a chunk.
 
 
-@functools.cache  # Once is enough, and the search takes a while.
 def use_universal_chunks_everywhere() -> None:
     """For the vocabs and Docs that this process has, and for those that it will make.
 
     Saved Docs do not say how to find their chunks, and a Doc asks its vocab only when it is made.
     spaCy keeps no list of either, so they are found through the garbage collector.
     """
+    if isinstance(BaseDefaults.syntax_iterators.get("noun_chunks"), _Chunker):
+        return  # It has been done, and the search takes a while.
     for defaults in BaseDefaults, *(get_lang_class(lang).Defaults for lang in _OTHER_SCHEMES):
         own = defaults.syntax_iterators.get("noun_chunks")
         if not isinstance(own, _Chunker):
