@@ -72,23 +72,21 @@ class FrozenWeights:
         """The same rows give the same table on every machine."""
         is_narrow = self._choose_narrow()
         long = self.rows.select(~is_narrow)
-        if self._pilots is None or len(self._pilots.seeds) > 2 * len(long.keys) + 1:
-            self._pilots = find_pilots(long)  # Those of format 1 leave room for the short rows too.
-        buckets, cells = lay_over(long, self._pilots)
+        buckets, cells = lay_over(long, self._pilots_for(long))
         has_narrow, has_overlay = bool(is_narrow.any()), len(long.keys) > 0
         lines = narrow.lay_out_narrow(self.rows.select(is_narrow)) if has_narrow else buckets
         return Table(lines, buckets, cells, has_narrow, has_overlay)
 
     def save(self) -> dict[str, Any]:
         """The rows, so that training can go on; and the pilots, so that loading is quick."""
-        self._pilots = self._pilots or find_pilots(self.rows.select(~self._choose_narrow()))
+        pilots = self._pilots_for(self.rows.select(~self._choose_narrow()))
         return {
             "key_steps": pack_array(np.diff(self.rows.keys, prepend=0), np.int64),
             "sizes": pack_array(self.rows.sizes, np.uint16),
             "columns": pack_array(self.rows.columns, np.uint16),
             "weights": pack_array(self.rows.weights, np.int16),
-            "pilots": pack_array(self._pilots.seeds, np.uint16),
-            "size": self._pilots.size,
+            "pilots": pack_array(pilots.seeds, np.uint16),
+            "size": pilots.size,
         }
 
     @classmethod
@@ -108,6 +106,11 @@ class FrozenWeights:
         fits = 0 < pilots.size <= 64 * count + 65536
         record.check(fits, "the table's size does not fit its weights")
         return cls(rows, pilots)
+
+    def _pilots_for(self, long: Rows) -> Pilots:
+        if self._pilots is None or len(self._pilots.seeds) > 2 * len(long.keys) + 1:
+            self._pilots = find_pilots(long)  # Those of format 1 leave room for the short rows too.
+        return self._pilots
 
     def _choose_narrow(self) -> Array:
         """(features,): which rows take the narrow layout. Stored pilots depend on this."""
