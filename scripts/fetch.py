@@ -87,14 +87,17 @@ def _save(data: bytes, target: Path) -> None:
         stream.write(data)
 
 
+def fetch_all(source: str, folder: Path, listing: str, names: Sequence[str] = ()) -> list[str]:
+    """These files, or all that the listing of checksums has in the folder. Returns the reports."""
+    checksums = read_checksums(listing)
+    listed = (path for path in checksums if path.is_relative_to(folder))
+    if not (names := names or [path.relative_to(folder).as_posix() for path in listed]):
+        raise InputError(f"{listing}: no file in {folder} is listed. Name some.")
+    return [fetch(source, folder, name, checksums) for name in names]
+
+
 def run(options: argparse.Namespace) -> None:
-    checksums = read_checksums(options.checksums)
-    listed = (path for path in checksums if path.is_relative_to(options.folder))
-    names = options.names or [path.relative_to(options.folder).as_posix() for path in listed]
-    if not names:
-        raise InputError(f"{options.checksums}: no file in {options.folder} is listed. Name some.")
-    for name in names:
-        print(fetch(options.source, options.folder, name, checksums))
+    print(*fetch_all(options.source, options.folder, options.checksums, options.names), sep="\n")
 
 
 def main(arguments: Sequence[str] | None = None) -> int:

@@ -37,9 +37,13 @@ def mend(tree: Tree) -> Tree:
     return Tree(tree.words, tree.tags, tuple(phrases))
 
 
+def is_sound(tree: Tree) -> bool:
+    """GUM's parser did not know hyphens as words, and its trees break up around them."""
+    return "-" not in tree.words
+
+
 def _gum(path: Path) -> list[Tree]:
-    # GUM's parser did not know hyphens as words, and its trees break up around them.
-    return [mend(tree) for tree in read_trees(path) if "-" not in tree.words]
+    return [mend(tree) for tree in read_trees(path) if is_sound(tree)]
 
 
 def _write(trees: Iterable[Tree], path: Path) -> None:

@@ -14,7 +14,7 @@ from itertools import pairwise
 from pathlib import Path
 
 from spacy_beam.cli import run_script, unquoted
-from spacy_beam.corpus import formats, phrases
+from spacy_beam.corpus import brackets, formats, phrases
 from spacy_beam.corpus.sentence import Sentence
 from spacy_beam.corpus.treebank import Reader
 from spacy_beam.errors import InputError
@@ -23,6 +23,12 @@ from spacy_beam.files import find, open_output, read_text
 PARTS = ("train", "dev", "test")
 FOLDS = 10
 _MARK = ".split"
+MASC_HELD_OUT = {
+    "dev": r"112C|118C|Article247_(327|3500|400)\.|Reid|chZ",
+    "test": r"113C|114C|Article247_(328|500|66)\.|HistoryJerusalem|Polk|Rindner",
+}
+_MASC_MARKUP = re.compile(r"\((?:CODE|SU) (?=[^()]+\))")
+_MASC_SLIP = "(NP-SBJ *PRO*-1)", "(NP-SBJ (-NONE- *PRO*-1))"
 
 
 @dataclass
@@ -82,6 +88,19 @@ def gum(source: Path, folder: str = "const") -> Layout:
         yield part, [file for file in files if file.stem in sections.get(part, "").split()]
 
 
+def masc(source: Path) -> Layout:
+    """Its trees without their markup, in parts of our choosing that keep each series together."""
+    parts: dict[str, list[Sentence]] = {part: [] for part in PARTS}
+    for file in _files(source, (".mrg",)):
+        part = next((p for p, names in MASC_HELD_OUT.items() if re.match(names, file.name)), "train")
+        text = _MASC_MARKUP.sub("(-NONE- ", read_text(file)).replace(*_MASC_SLIP)
+        trees = brackets.from_string(text, skip_invalid=True, name=str(file))
+        parts[part] += (brackets.to_sentence(tree, unspaced=False) for tree in trees)
+    # An e-mail address would stand among the strings of a model.
+    parts["train"] = [each for each in parts["train"] if "@" not in each.text]
+    return ((part, Cut(sentences, "brackets")) for part, sentences in parts.items())
+
+
 def ewt_and_gum(source: Path) -> Layout:
     """Their CoNLL-U files together. `source` is the folder that holds the fetched treebanks."""
     ewt = dict(by_name(source / "UD_English-EWT-r2.16"))
@@ -117,6 +136,8 @@ SPLITS: dict[str, Callable[[Path], Layout]] = {
     "named": by_name,
     "craft": craft,
     "gum": gum,
+    "gum-dependencies": partial(gum, folder="dep"),
+    "masc": masc,
     "ewt-gum": ewt_and_gum,
     "sighan": sighan,
     "folds": folds,

@@ -42,7 +42,7 @@ class Entrant:
 
 
 @dataclass
-class StoredFields:
+class Record:
     """What an entrant did: the words or characters that it read, and its reply for each turn."""
 
     size: int = 0
@@ -84,9 +84,9 @@ class Worker(subprocess.Popen):
 
 def race(
     entrants: Mapping[str, Entrant], texts: Sequence[str], size: Callable[[str], int], **how: bool
-) -> dict[str, StoredFields]:
+) -> dict[str, Record]:
     """One pass over the texts by fresh systems. `how` goes to the worker's `measure`."""
-    records = {name: StoredFields() for name in entrants}
+    records = {name: Record() for name in entrants}
     step = -(-len(texts) // TURNS)
     with ExitStack() as stack:
         workers = {}

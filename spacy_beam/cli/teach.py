@@ -13,7 +13,7 @@ from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
-from ..corpus import formats
+from ..corpus import brackets, formats
 from ..corpus.sentence import BLANK, Sentence
 from ..corpus.treebank import Reader
 from ..distillation import teachers
@@ -50,6 +50,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     )
     add("--dev", metavar="FILE", help="a treebank to score the teacher on")
     add("--threads", type=whole_number(1), metavar="N", help="threads to work with")
+    add("--int8", action="store_true", help="label and score faster, and a little less exactly")
     add_reading(parser, formats.READABLE)
     add = parser.add_argument_group("training a neural teacher").add_argument
     add("--train", action="append", metavar="FILE", help="a treebank; repeat it to join several")
@@ -125,7 +126,7 @@ def _require_extra() -> None:
 
 
 def _treebank(paths: list[str], options: Namespace) -> list[Sentence]:
-    """Brackets give dependencies too only if head rules were named."""
+    """Brackets give dependencies only by named head rules; `# constituency` gives brackets."""
     reader = Reader(
         None, None, options.skip_invalid, options.relations or "keep", options.head_rules
     )
@@ -135,6 +136,7 @@ def _treebank(paths: list[str], options: Namespace) -> list[Sentence]:
             if part.format == "brackets" and not options.head_rules:
                 for word in sentence.words:
                     word.head, word.deprel = None, BLANK
+            sentence.tree = sentence.tree or brackets.from_comment(sentence).tree
             sentences.append(sentence)
     if not sentences:
         raise InputError(f"{', '.join(paths)}: there are no sentences in it. Name a treebank.")
@@ -172,8 +174,10 @@ def _kept(home: Home, options: Namespace) -> tuple[teachers.Teacher, str, str]:
     format = _choose_format(options, trees="brackets" in heads, prefer_trees="arcs" not in heads)
     _use_threads(options.threads)
     network = Network.load(home)
+    if options.int8:
+        network.encoder.quantise()
     teacher = teachers.Teacher(home.card["name"], network.label_words, network.label_text)
-    return teacher, format, home.digest()
+    return teacher, format, home.digest() + " int8" * options.int8
 
 
 def _choose_format(options: Namespace, trees: bool, prefer_trees: bool) -> str:

@@ -58,8 +58,10 @@ def read_trees(
     return _with_heads([tree for s in sources for _, tree in _read(_text(s), s.name)], rules)
 
 
-def from_string(text: str, rules: HeadRules | None = None) -> list[Tree]:
-    return _with_heads([tree for _, tree in _read(text, "<string>")], rules)
+def from_string(
+    text: str, rules: HeadRules | None = None, *, skip_invalid: bool = False, name: str = "<string>"
+) -> list[Tree]:
+    return _with_heads([tree for _, tree in _read(text, name, skip_invalid)], rules)
 
 
 def read_sentences(source: Input, skip_invalid: bool = False) -> Iterator[Sentence]:

@@ -159,9 +159,7 @@ class Reader:
             assert form.read is not None
             source.stop_at_bad_lines()
             sentences = form.read(source, self.skip_invalid)
-        return Part(
-            name, map(relations.to_ud2, sentences) if self.relations == "ud2" else sentences
-        )
+        return Part(name, relations.convert(sentences, self.relations))
 
     def _valid(self, path: str, found: Iterable[Record]) -> Iterator[Record]:
         """They are numbered first, so that one that is left out keeps its number to itself."""

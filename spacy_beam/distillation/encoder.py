@@ -1,5 +1,6 @@
 """A Hugging Face encoder that gives a vector for each word or each character, at any length."""
 
+import warnings
 from collections.abc import Iterable, Sequence
 from functools import lru_cache
 from itertools import accumulate, chain, pairwise
@@ -50,6 +51,20 @@ class Reading(NamedTuple):
         edges = torch.tensor([0, *accumulate(sizes)])
         rows = torch.cat([solid, self.rows[-1:]])  # The last word may be white space alone.
         return (self.states[rows[edges[:-1]]] + self.states[rows[edges[1:] - 1]]) / 2
+
+
+class _RowScaled(nn.Module):
+    """A layer that sees each piece at one scale. A few have values that would drown the rest."""
+
+    def __init__(self, layer: nn.Linear) -> None:
+        super().__init__()
+        self.layer, self.bias = layer, layer.bias
+        layer.register_parameter("bias", None)
+
+    def forward(self, inputs: Tensor) -> Tensor:
+        scales = inputs.amax(-1, keepdim=True).clamp(min=1)
+        outputs: Tensor = self.layer(inputs / scales).mul_(scales)
+        return outputs if self.bias is None else outputs.add_(self.bias)
 
 
 class Encoder(nn.Module):
@@ -119,6 +134,17 @@ class Encoder(nn.Module):
         """Write all but the weights."""
         write_text(self.model.config.to_json_string(), folder / _CONFIG)
         write_text(self.tokenizer.to_str(), folder / _TOKENIZER)
+
+    def quantise(self) -> None:
+        """Multiply in eight bits from now on, which is faster. It can no longer be trained."""
+        for module in list(self.model.modules()):
+            for name, layer in module.named_children():
+                if isinstance(layer, nn.Linear) and layer.in_features > self.size:
+                    setattr(module, name, _RowScaled(layer))
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")  # That this is to move to another package.
+            by_row = {nn.Linear: torch.ao.quantization.per_channel_dynamic_qconfig}
+            torch.ao.quantization.quantize_dynamic(self.model, by_row, inplace=True)
 
     def length(self, source: str | Sequence[str]) -> int:
         """The pieces in a text, or in a sentence's words."""

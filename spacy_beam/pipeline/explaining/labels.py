@@ -13,7 +13,7 @@ from ...engine.templates import ITSELF, Atom
 from ...tasks.lexical.attributes import POS, SPACE, TAG
 from ...tasks.lexical.labels import FIELDS, UNKNOWN, Labels, tag_name
 from ...tasks.sentences.paragraphs import START
-from ...tasks.sequence.labelling import LAST, LINKS, OWN_WORD
+from ...tasks.sequence.labelling import LAST, LINKS, MEMORY, OWN_WORD
 from .describer import Describer, RecordedSearch, State, recording, word_extents
 
 _TAG_FIELDS: Any = ["TAG", "POS", "MORPH"]
@@ -28,7 +28,7 @@ class LabelDescriber(Describer):
         return f"{self.word(state[OWN_WORD])} as {' '.join(filter(None, self.labels.items[move]))}"
 
     def value(self, atom: Atom, state: State) -> str | None:
-        if atom.column != ITSELF or not LAST <= atom.slot < LINKS:
+        if atom.column != ITSELF or not LAST <= atom.slot < MEMORY:
             return super().value(atom, state)
         names = list(self.labels.values[(atom.slot - LAST) % FIELDS])
         return "none" if state[atom.slot] == UNKNOWN else names[state[atom.slot]] or None

@@ -64,6 +64,11 @@ class Constraints(NamedTuple):
         _check_crossing(arcs)
         return constraints
 
+    def leave_free(self, starts: Array) -> Array:
+        """(words,) whether each is in a sentence with no fixed arc or span."""
+        is_bound = (self.heads != UNKNOWN) | (self.within >= len(starts) - 1)
+        return np.repeat(~np.logical_or.reduceat(is_bound, starts[:-1]), np.diff(starts))
+
     def may_move(self, tree: Array, first: int, word: int, head: int) -> bool:
         """Whether a word may be lowered to this head. All count from their sentence's `first`."""
         return self.heads[first + word] == UNKNOWN and not any(

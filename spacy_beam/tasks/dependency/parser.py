@@ -17,8 +17,8 @@ from ...engine.weights.storage import StoredFields, pack_array
 from ..lexical.attributes import COLUMNS, HIDDEN, TAG, WORD, Words, hide_words, spell, token_matrix
 from ..lexical.labels import UNKNOWN, Labels
 from ..lexical.lookup import Lookup
-from ..sequence.labelling import Items, Labeller
-from . import projective, relations
+from ..sequence.labelling import NO_TRAITS, Items, Labeller
+from . import projective, relations, universal
 from .combined import Algorithm, Candidates
 from .labelled import Relations
 from .templates import LEMMA, needs
@@ -69,6 +69,7 @@ class DependencyParser:
         self.labeller = labeller
         self.clusters = clusters
         self.calibration: Array | None = None  # Any learning ends it.
+        self.is_universal = False  # Whether its trees keep to the rules of Universal Dependencies.
 
     @classmethod
     def untrained(
@@ -84,6 +85,7 @@ class DependencyParser:
         )
         parser = cls(algorithm, LinearModel(algorithm.NOTATION, templates), labeller, clusters)
         parser._projectivise(words, trees)
+        parser.is_universal = universal.is_universal(trees.names, trees.relations, trees.heads)
         if not len(labeller.labels):  # No arc has a relation.
             labeller.labels.add([("dep", "", "")], relations.sublabels)
         return parser
@@ -178,6 +180,7 @@ class DependencyParser:
             "model": self.model.save(),
             "relations": self.labeller.save(),
             "clusters": self.clusters.save(),
+            "universal": self.is_universal,
             **self.algorithm.save(),
         }
 
@@ -191,6 +194,7 @@ class DependencyParser:
             ),
             Lookup.load(record.record("clusters")),
         )
+        parser.is_universal = record.has("universal") and record.get("universal", bool)
         if record.has("calibration"):
             parser.calibration = record.array("calibration", np.int32, length=EVIDENCE)
         return parser
@@ -262,7 +266,12 @@ class DependencyParser:
         constraints: Constraints | None = None,
     ) -> Trees:
         labels, names = self.labeller.labels, self.names
-        items = self._arcs(tokens, starts, heads)
+        traits = NO_TRAITS
+        if self.is_universal:
+            traits, room = np.empty((2, len(heads)), np.int32)
+            is_free = constraints.leave_free(starts) if constraints else np.ones(len(heads), bool)
+            universal.prepare(heads, tokens, is_free, universal.PARTS, traits, room)
+        items = self._arcs(tokens, starts, heads)._replace(traits=traits)
         if constraints and constraints.relations:
             fixed = np.full(len(heads), UNKNOWN, np.int32)
             for child, relation in constraints.relations.items():

@@ -21,11 +21,12 @@ from ..lexical.attributes import GRAMMAR, SPELLING, TAG, word_atoms
 from ..lexical.labels import EVERY, FIELDS, UNKNOWN, Label, is_usual, occurrences
 from ..lexical.lookup import Lookup, find
 from ..sequence.labelling import FOLLOWS, LINKS, OWN_WORD, Items, Labeller, make_notation
+from . import universal
 from .arc_eager import band
 
 CHILD = OWN_WORD
 (PARENT, GRANDPARENT, EARLIER, LATER, FIRST, SECOND, LAST, INNER) = range(CHILD + 1, CHILD + 9)
-PARENT_FIRST, DISTANCE, SIDE, END = range(INNER + 1, INNER + 5)
+PARENT_FIRST, PARENT_INNER, LATER_STILL, DISTANCE, SIDE, END = range(INNER + 1, INNER + 7)
 
 _FREQUENT = 50  # So many arcs of a kind in one batch give it a candidate set,
 _USUAL = 0.001  # of the labels that this share of them have.
@@ -56,6 +57,8 @@ _WORDS = {
     "CRC": (LAST, 0),
     "CIC": (INNER, 0),  # The child's nearest child on the left.
     "PLC": (PARENT_FIRST, 0),
+    "PIC": (PARENT_INNER, 0),
+    "U": (LATER_STILL, 0),
 }
 
 
@@ -103,6 +106,8 @@ def settings_for(parser: Settings) -> Settings:
 class ArcLabeller(Labeller):
     """Offers an arc only the relations that are usual for its direction and its child's tag."""
 
+    effect = staticmethod(universal.effect)
+
     def learn(self, items: Items, settings: Settings, random: np.random.Generator) -> int:
         kinds = items.tokens[items.links[:, CHILD - LINKS], TAG] + items.links[:, SIDE - LINKS]
         labels = self.labels.having(items.known)
@@ -119,7 +124,7 @@ def arcs(tokens: Array, starts: Array, heads: Array, candidates: Lookup) -> Item
     links, known = np.empty((count, END - LINKS), np.int32), np.empty((count, FIELDS), np.int32)
     sentences = Sentences(starts, np.empty(len(starts), np.int64))
     items = Items(tokens, sentences, links, np.empty(count, np.int32), known)
-    _link(heads, tokens, *sentences, *items[2:], candidates, np.empty((len(heads), 5), np.int32))
+    _link(heads, tokens, *sentences, *items[2:5], candidates, np.empty((len(heads), 5), np.int32))
     return items
 
 
@@ -190,6 +195,8 @@ def _link(
             link[SECOND - LINKS] = family[first, _LATER] if first != NO_WORD else NO_WORD
             link[LAST - LINKS] = own[_LAST] if own[_LAST] > child else NO_WORD
             link[PARENT_FIRST - LINKS] = family[parent, _FIRST]
+            link[PARENT_INNER - LINKS], later = family[parent, _INNER], own[_LATER]
+            link[LATER_STILL - LINKS] = family[later, _LATER] if later != NO_WORD else NO_WORD
             link[SIDE - LINKS] = side = 1 if child > parent else -1
             link[DISTANCE - LINKS] = side * band(min(child, parent), max(child, parent))
             kind: Any = np.int32(tokens[child, TAG] + side)

@@ -129,12 +129,17 @@ class Labels:
 
     def offers(self, keys: Array, labels: Array) -> Array:
         """Whether each key has a candidate set of its own, with its label on it."""
-        owners = np.repeat(
-            np.arange(len(self.candidate_starts) - 1), np.diff(self.candidate_starts)
-        )
-        candidates = self.dictionary.get(keys).astype(np.int64)
-        wanted = candidates * MAX_COLUMNS + labels
-        return (candidates != EVERY) & np.isin(wanted, owners * MAX_COLUMNS + self.candidates)
+        sets = self.dictionary.get(keys)
+        return (sets != EVERY) & self._holds(sets, labels, self.candidates)
+
+    def has_value(self, sets: Array, values: Array) -> Array:
+        """Whether each candidate set has a label whose first field has that value."""
+        return self._holds(sets, values, self.fields[self.candidates, 0])
+
+    def _holds(self, sets: Array, wanted: Array, members: Array) -> Array:
+        sizes = np.diff(self.candidate_starts)
+        owners = np.repeat(np.arange(len(sizes)), sizes)
+        return np.isin(sets.astype(np.int64) * MAX_COLUMNS + wanted, owners * MAX_COLUMNS + members)
 
     def only(self, labels: Any) -> Any:
         """The candidate sets that hold just these labels."""

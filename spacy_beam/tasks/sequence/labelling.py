@@ -2,6 +2,9 @@
 
 The sentence splitter, the tagger and the dependency labeller are all this one task. They differ
 in their labels, their templates, and the words that they link each item to.
+
+Beside the last two labels, a state has a *memory* of all earlier ones: some bits, which each label's
+`Effect` changes. Templates can read it, and in prediction it can bar a label.
 """
 
 from __future__ import annotations
@@ -18,14 +21,16 @@ from ...engine.learning.updates import SparseUpdate
 from ...engine.model import LinearModel, Problem
 from ...engine.search import Sentences, advance, begin, expand, offer
 from ...engine.settings import Settings
-from ...engine.templates import Atom, Notation, Template, TemplateGroup
+from ...engine.templates import NO_WORD, Atom, Notation, Template, TemplateGroup
 from ...engine.weights.storage import StoredFields
-from ..lexical.labels import FIELDS, UNKNOWN, Labels
+from ..lexical.labels import FIELDS, UNKNOWN, Label, Labels
 from ..lexical.sublabels import label_score, note_label
 
 ITEM, END, LAST = range(3)  # LAST: the fields of the previous label, then those of the one before.
 BEFORE_LAST = LAST + FIELDS
-LINKS = BEFORE_LAST + FIELDS  # From here on, a state is the item's row of `links`.
+MEMORY = BEFORE_LAST + FIELDS
+ANCHOR = MEMORY + 1  # The word of the last label whose effect adds the bit ANCHORS.
+LINKS = ANCHOR + 1  # From here on, a state is the item's row of `links`.
 FOLLOWS = LINKS  # Whether the previous item's label is this one's context.
 OWN_WORD = LINKS + 1
 
@@ -33,7 +38,18 @@ WINDOW, HISTORY = range(2)
 SHORTLIST = 4  # Only the labels that do best on the window alone meet the history.
 _NOTED_ITEM, _LISTED, _LIST = range(3)
 _LABEL, _SCORE = range(2)
+ANCHORS, KEEP_ALL = 1, -1
+_KEEP, _ADD, _CLASH = range(3)
+NO_TRAITS = np.zeros(0, np.int32)
 Self = TypeVar("Self", bound="Labeller")
+
+
+class Effect(NamedTuple):
+    """The bits of the memory that a label keeps and adds, and those that bar it."""
+
+    keep: int = KEEP_ALL
+    add: int = 0
+    clash: int = 0
 
 
 class Labelling(NamedTuple):
@@ -41,6 +57,8 @@ class Labelling(NamedTuple):
     links: Array
     candidate_set: Array  # Each item's candidate set of labels.
     known: Array  # The fields that each item's label is known to have.
+    traits: Array  # By word: bits that bar labels as the memory's do. Empty to bar none at all.
+    effects: Array  # (labels, 3)
     fields: Array
     sublabel_starts: Array
     sublabels: Array
@@ -66,12 +84,13 @@ def make_notation(
     guide: str,
     links: int = 2,
 ) -> Notation:
-    """Adds the atoms of earlier labels: for the field t, they are t-1 and t-2."""
+    """Adds the atoms of earlier labels: for the field t, they are t-1 and t-2; and `seen`."""
     history = {
         f"{letter}-{back}": (Atom(f"{letter}-{back}", slot + field),)
         for back, slot in ((1, LAST), (2, BEFORE_LAST))
         for field, letter in enumerate(fields)
     }
+    history["seen"] = (Atom("seen", MEMORY),)
     bias = {"bias": (Atom("bias", OWN_WORD, 1 << 30, 0),)}  # Always outside the sentence.
     groups = [
         TemplateGroup(range(LINKS, LINKS + links), shared=True),
@@ -96,21 +115,26 @@ _FIRST_LINKS = _word_links(256)  # Nothing writes to links, so short texts share
 
 
 @kernel
+def _forget(state: Array) -> None:
+    for slot in range(LAST, MEMORY):
+        state[slot] = UNKNOWN
+    state[MEMORY], state[ANCHOR] = 0, NO_WORD
+
+
+@kernel
 def _turn_to(task: Labelling, state: Array, item: int) -> None:
     state[ITEM] = item
     if item < state[END]:
         for link in range(task.links.shape[1]):
             state[LINKS + link] = task.links[item, link]
         if not state[FOLLOWS]:
-            for slot in range(LAST, LINKS):
-                state[slot] = UNKNOWN
+            _forget(state)
 
 
 @begin.register(Labelling)
 def _begin(task: Labelling, state: Array, sentence: int) -> None:
     state[END] = task.starts[sentence + 1]
-    for slot in range(LAST, LINKS):
-        state[slot] = UNKNOWN
+    _forget(state)
     _turn_to(task, state, task.starts[sentence])
 
 
@@ -120,13 +144,19 @@ def _advance(task: Labelling, states: Array, parent: int, label: int, item: int)
     for field in range(FIELDS):
         state[BEFORE_LAST + field] = state[LAST + field]
         state[LAST + field] = task.fields[label, field]
+    state[MEMORY] = state[MEMORY] & task.effects[label, _KEEP] | task.effects[label, _ADD]
+    if task.effects[label, _ADD] & ANCHORS:
+        state[ANCHOR] = state[OWN_WORD]
     _turn_to(task, state, state[ITEM] + 1)
 
 
 @kernel
-def _cost(task: Labelling, item: int, label: int) -> int:
-    """How many of the known fields the label gets wrong."""
+def _cost(task: Labelling, item: int, label: int, memory: int) -> int:
+    """How many of the known fields the label gets wrong; or if none is known, whether it is barred."""
     cost = 0
+    if len(task.traits) and task.known[item, 0] == UNKNOWN:
+        bits = task.traits[task.links[item, OWN_WORD - LINKS]] | memory
+        cost += bits & task.effects[label, _CLASH] != 0
     for field in range(FIELDS):
         known = task.known[item, field]
         cost += (known != UNKNOWN) & (known != task.fields[label, field])
@@ -141,7 +171,7 @@ def _candidates(task: Labelling, item: int) -> tuple[int, int]:
         task.candidate_starts[task.candidate_set[item] + 1],
     )
     for label in task.candidates[first:end]:
-        if _cost(task, item, label) == 0:
+        if _cost(task, item, label, 0) == 0:
             return first, end
     return task.candidate_starts[0], task.candidate_starts[1]
 
@@ -154,7 +184,7 @@ def _shortlist(task: Labelling, scorer: Scorer, item: int, labels: Array) -> Non
     for label in labels:
         score = label_score(task, scorer.sums, label)
         if right_cost > 0 or score > right_score:
-            cost = _cost(task, item, label)
+            cost = _cost(task, item, label, 0)
             if cost < right_cost or (cost == right_cost and score > right_score):
                 right, right_cost, right_score = label, cost, score
         if size == SHORTLIST and score <= best[2 * size - 2 + _SCORE]:
@@ -179,7 +209,7 @@ def _expand(task: Labelling, scorer: Scorer, state: Array, options: Array) -> in
     first, end = _candidates(task, item)
     labels = task.candidates[first:end]
     if len(labels) == 1:
-        return offer(options, 0, labels[0], 0, _cost(task, item, labels[0]), 1, 0)
+        return offer(options, 0, labels[0], 0, _cost(task, item, labels[0], 0), 1, 0)
     for group in range(HISTORY if notes[_NOTED_ITEM] == item + 1 else WINDOW, HISTORY + 1):
         score_groups(scorer, group, group + 1, state, task.columns)
         if group == WINDOW:
@@ -187,7 +217,7 @@ def _expand(task: Labelling, scorer: Scorer, state: Array, options: Array) -> in
     for place in range(notes[_LISTED]):
         label = notes[_LIST + 2 * place + _LABEL]
         gain = notes[_LIST + 2 * place + _SCORE] + label_score(task, scorer.sums, label)
-        offer(options, place, label, gain, _cost(task, item, label), 1, 0)
+        offer(options, place, label, gain, _cost(task, item, label, state[MEMORY]), 1, 0)
     return notes[_LISTED]
 
 
@@ -208,6 +238,7 @@ class Items(NamedTuple):
     links: Array
     candidate_set: Array
     known: Array
+    traits: Array = NO_TRAITS
 
 
 class Labeller:
@@ -216,6 +247,11 @@ class Labeller:
     def __init__(self, labels: Labels, model: LinearModel) -> None:
         self.labels = labels
         self.model = model
+        self._effects = np.zeros((0, 3), np.int32)
+
+    @staticmethod
+    def effect(label: Label) -> Effect:
+        return Effect()
 
     def predict(self, items: Items, settings: Settings) -> Array:
         return self.model.decode(self._pose(items), settings).moves[0]
@@ -235,11 +271,15 @@ class Labeller:
 
     def _pose(self, items: Items) -> Problem:
         labels = self.labels
+        if len(self._effects) != len(labels):
+            self._effects = np.array([*map(self.effect, labels.items)], np.int32)
         task = Labelling(
             items.sentences.steps,
             items.links,
             items.candidate_set,
             items.known,
+            items.traits,
+            self._effects,
             labels.fields,
             labels.sublabel_starts,
             labels.sublabels,

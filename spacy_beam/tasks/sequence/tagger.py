@@ -34,6 +34,7 @@ from ..lexical.labels import (
     unknown,
 )
 from ..lexical.lookup import Lookup, find
+from . import clauses
 from .labelling import Items, Labeller, word_items
 from .tagger_templates import MORPHOLOGY_NOTATION, NOTATION
 
@@ -47,6 +48,8 @@ MAX_PLAIN_TAGS = 200  # Larger tag sets spell out morphology, and are left to th
 MAX_ENDINGS = 300  # The most first-pass labels that compound tags may have.
 _FEW_ANALYSES = 50  # With so few, there is no morphology, and a parser must read the tags.
 _RARE = HIDDEN  # The dictionary's key for all other words.
+_UNEXPECTED = HIDDEN + 1  # And for a word that is given a tag which it was never seen with.
+_TYPICAL = 0.5  # That takes the part of speech which rare words have with this share of the tag.
 _SYNTACTIC = ("Case=", "VerbForm=")
 _SEPARATOR = re.compile(r"[+|:;,._ ]")
 _AGREEING = ("Case=", "Gender=", "Number=", "Person=")
@@ -70,6 +73,10 @@ _NOTHING: list[Label] = [("", "", "")]
 
 def untagged(count: int) -> Tags:
     return Tags(_NOTHING, np.zeros(count, np.int64))
+
+
+class _FirstPass(Labeller):
+    effect = staticmethod(clauses.effect)
 
 
 class Tagger:
@@ -111,7 +118,7 @@ class Tagger:
         plain, compound = _choose_passes(present)
         second = "compound" if compound else "default"
         tagger = cls(
-            Labeller(Labels("tags"), LinearModel(NOTATION, templates)),
+            _FirstPass(Labels("tags"), LinearModel(NOTATION, templates)),
             Labeller(Labels("tags"), LinearModel(MORPHOLOGY_NOTATION, second)),
             plain,
             compound,
@@ -142,6 +149,8 @@ class Tagger:
                 return numbers
         tokens = token_matrix(words, self.clusters)
         items = self._first_pass(words, tokens, given)
+        if given.distinct is not _NOTHING:
+            self._allow_unexpected(items)
         coarse = self.coarse.predict(items, settings)
         # The same items will do, with other candidates, unless a recorder has kept them.
         if given.distinct is _NOTHING and not settings.recorder:
@@ -184,7 +193,7 @@ class Tagger:
     @classmethod
     def load(cls, record: StoredFields) -> Tagger:
         return cls(
-            Labeller.load("tags", NOTATION, record.record("coarse")),
+            _FirstPass.load("tags", NOTATION, record.record("coarse")),
             Labeller.load("tags", MORPHOLOGY_NOTATION, record.record("fine")),
             record.get("plain", bool),
             record.has("compound") and record.get("compound", bool),
@@ -228,6 +237,10 @@ class Tagger:
         )
         offered = ~has_own | is_usual(forms, coarse, USUAL if is_new else NEWLY_USUAL)
         labels.allow(np.where(has_own, forms, _RARE)[offered], coarse[offered])
+        if is_new:
+            rare = coarse[~has_own]
+            typical = rare[is_usual(labels.fields[rare, 0], rare, _TYPICAL)]
+            labels.allow(np.full(len(typical), _UNEXPECTED), typical)
         forms, coarse, fine = (column[fine != UNKNOWN] for column in (forms, coarse, fine))
         pairs, labels = _pair(forms, coarse), self.labels
         has_own = (
@@ -242,6 +255,12 @@ class Tagger:
         items = word_items(tokens, words.starts, _known(labels, given))
         _prepare_first(items, self.ambiguity, labels.dictionary)
         return items
+
+    def _allow_unexpected(self, items: Items) -> None:
+        """Among all labels with a tag, the weights would choose one that they never learned to avoid."""
+        labels, tags = self.coarse.labels, items.known[:, 0]
+        is_odd = (tags != UNKNOWN) & ~labels.has_value(items.candidate_set, tags)
+        items.candidate_set[is_odd] = labels.dictionary.get(np.array([_UNEXPECTED]), EVERY)
 
     def _second_pass(self, words: Words, tokens: Array, given: Tags, coarse: Array) -> Items:
         items = word_items(tokens, words.starts, _known(self.labels, given))
@@ -264,6 +283,9 @@ def _prepare_first(items: Items, ambiguity: Lookup, candidates: Lookup) -> None:
         form = items.tokens[word, WORD]
         items.tokens[word, AMBIGUITY] = find(ambiguity, form, HIDDEN)
         items.candidate_set[word] = find(candidates, form, open_set)
+    starts = items.sentences.words
+    for sentence in range(len(starts) - 1):
+        clauses.look_ahead(items.tokens, starts[sentence], starts[sentence + 1])
 
 
 @entry
@@ -341,4 +363,5 @@ def _ambiguity_classes(forms: Array, tags: Tags) -> Lookup:
     pairs, counts = np.unique(word << 24 | kinds, return_counts=True)
     often = pairs[counts * 20 >= totals[pairs >> 24]]
     classes = np.bincount(often >> 24, often & 0xFFFFFF, len(distinct)).astype(np.int64) + 2
+    classes |= clauses.verbness(tags.distinct, tags.ids, word)
     return Lookup.of(distinct[totals >= FAMILIAR], classes[totals >= FAMILIAR])

@@ -1,7 +1,9 @@
 """The feature templates of the tagger's two passes."""
 
-from ..lexical.attributes import AMBIGUITY, POS, SPELLING, TAG
-from .labelling import make_notation, window_atoms
+from ...engine.templates import Atom
+from ..lexical.attributes import AMBIGUITY, POS, SPELLING, TAG, WORD
+from .clauses import LAST_WORD, VERBS_AHEAD
+from .labelling import ANCHOR, OWN_WORD, make_notation, window_atoms
 
 # Collins 2002, whose tagger feeds Zhang and Clark's parsers. The shape stands in for the tests for
 # digits, capitals and hyphens.
@@ -21,13 +23,23 @@ HISTORY = [
     *("t-1 p-1", "t-2 p-2 t-1 p-1", "t-1 p-1 w0", "t-1 p-1 a+1", "t-1 p-1 c0"),
     "p-1 caps0 shape0",
 ]
+CLAUSES = ["Vw Va-1 seen last", "seen p-1 ahead", "seen a0", "ahead lc0"]
+_DEFAULT = SPELLED + NEIGHBOURS + AMBIGUITIES + CLUSTERS + HISTORY + CLAUSES
 
+_OF_CLAUSE = [
+    Atom("ahead", OWN_WORD, 0, VERBS_AHEAD),
+    Atom("last", OWN_WORD, 0, LAST_WORD),
+    Atom("Vw", ANCHOR, 0, WORD),
+    Atom("Va-1", ANCHOR, -1, AMBIGUITY),
+]
 NOTATION = make_notation(
-    window_atoms({**SPELLING, "a": AMBIGUITY}, reach=4),
+    window_atoms({**SPELLING, "a": AMBIGUITY}, reach=4) | {a.name: (a,) for a in _OF_CLAUSE},
     fields="tp",
-    sets={"default": SPELLED + NEIGHBOURS + AMBIGUITIES + CLUSTERS + HISTORY, "paper": COLLINS},
+    sets={"default": _DEFAULT, "paper": COLLINS},
     guide="An atom is an attribute and an offset from the word to tag, such as w0, suf3 or "
-    "shape+1; t-1 and p-1 are the last word's tag and part of speech.",
+    "shape+1; t-1 and p-1 are the last word's tag and part of speech. Vw is the last verb, "
+    "Va-1 the ambiguity class before that, and `seen` its tag and what has come since; `ahead` "
+    "says how far off likely verbs are, and `last` is the sentence's last word.",
 )
 
 # T and P are the first pass's label and part of speech; m-1 is the last word's morphology.

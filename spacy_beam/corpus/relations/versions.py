@@ -6,9 +6,7 @@
 from collections.abc import Iterable
 from dataclasses import replace
 
-from .sentence import Sentence, Word
-
-CHOICES = ("keep", "ud2")
+from ..sentence import Sentence, Word
 
 _RENAMED = {
     "dobj": "obj",
