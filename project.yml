@@ -7,19 +7,17 @@ description: >-
 vars:
   # Where each public corpus is: a URL, or a local folder.
   gsdsimp: "https://raw.githubusercontent.com/UniversalDependencies/UD_Chinese-GSDSimp/r2.16"
+  gsdsimp_2_12: "https://raw.githubusercontent.com/UniversalDependencies/UD_Chinese-GSDSimp/r2.12"
+  hk: "https://raw.githubusercontent.com/UniversalDependencies/UD_Chinese-HK/r2.17"
   gsd: "https://raw.githubusercontent.com/UniversalDependencies/UD_Chinese-GSD/r1.4"
   craft: "https://raw.githubusercontent.com/UCDenver-ccp/CRAFT/v5.0.2"
   gum: "https://raw.githubusercontent.com/amir-zeldes/gum/V11.1.0"
   ewt: "https://raw.githubusercontent.com/UniversalDependencies/UD_English-EWT/r2.16"
   szeged: "https://raw.githubusercontent.com/UniversalDependencies/UD_Hungarian-Szeged/r2.17"
-  wiki: "https://raw.githubusercontent.com/google-research-datasets/wiki-split/80f5bddf42d1a68201b7b107ee4b8d86d82e9fde"
-  masc_trees: "https://raw.githubusercontent.com/oanc/masc/7a718b01af317f7ed8e330b0edd8db30c162da24/1/ptb"
-  masc: "https://raw.githubusercontent.com/nltk/nltk_data/5db857e6f7df11eabb5e5665836db9ec8df07e28/packages/corpora"
-  drcd: "https://raw.githubusercontent.com/DRCKnowledgeTeam/DRCD/b944790de5af02c5fbb7cd9cb1473d27d169eebf"
-  cmrc: "https://raw.githubusercontent.com/ymcui/cmrc2018/c0eb1b6ba219847457e6af3180da722bbeb656af/squad-style-data"
+  masc: "https://raw.githubusercontent.com/oanc/masc/7a718b01af317f7ed8e330b0edd8db30c162da24/1/ptb"
   # The teachers' encoders: a name and a revision on the Hugging Face hub, or a local folder.
   english_encoder: "FacebookAI/roberta-base@e2da8e2f811d1448a5b465c236feacd80ffbac7b"
-  chinese_encoder: "google-bert/bert-base-multilingual-cased@3f076fdb1ab68d5b2880cb87a0886f315b8146f8"
+  chinese_encoder: "google-bert/bert-base-chinese@8f23c25b06e129b6c986331a13d8d025a92cf0ea"
   # Your own copy of a corpus that cannot be downloaded.
   path: ""
   # Configs to run in place of an experiment's own, and settings such as "training.max_steps=50".
@@ -53,6 +51,13 @@ vars:
   ud: "python scripts/treebank.py --prefix=${vars.prefix} --config ${vars.config}"
   gather: "python scripts/gather_text.py"
   teach: "python -m spacy_beam teach"
+  train: "python -m spacy train configs/bundled"
+  bundle: "python -m spacy_beam.cli.bundle"
+  # For speed, the bundled parsers search more narrowly than they were trained to.
+  english_search: "--set beam_dep.beam_width=4"
+  chinese_search: "--set beam_dep.beam_width=4"
+  chinese_paths: "--paths.train corpora/gsdsimp-train.conllu --paths.dev treebanks/UD_Chinese-GSDSimp-r2.16/zh_gsdsimp-ud-dev.conllu"
+  gsdsimp_files: "treebanks/UD_Chinese-GSDSimp-r2.16/zh_gsdsimp-ud"
   ewt_files: "treebanks/UD_English-EWT-r2.16/en_ewt-ud"
 
 workflows:
@@ -62,11 +67,14 @@ workflows:
   gsd: [prepare-gsd, run-gsd]
   craft: [prepare-craft, run-craft]
   craft-gum: [prepare-craft, prepare-gum, mix-trees, run-craft-gum]
-  english-bundled: [prepare-ewt, prepare-craft, prepare-gum, mix-trees, teach-english, learn-english]
-  trees-bundled: [prepare-ewt, prepare-craft, prepare-gum, mix-trees, teach-english, learn-trees]
-  sentences-bundled: [prepare-ewt, prepare-craft, prepare-gum, prepare-gsdsimp, learn-sentences]
-  lemmas-bundled: [prepare-ewt, learn-lemmas]
-  chinese-bundled: [prepare-gsd, teach-chinese, learn-chinese]
+  english-bundled: [
+    prepare-craft, prepare-gum, prepare-english, learn-sentences, teach-english,
+    learn-english, learn-trees, learn-spacy-scheme, bundle-english, score-english,
+  ]
+  chinese-bundled: [
+    prepare-gsd, prepare-chinese, teach-chinese,
+    learn-chinese, learn-chinese-words, bundle-chinese, score-chinese,
+  ]
   algorithms: [prepare-algorithms, run-algorithms]
   papers: [prepare-algorithms, try-parsers, prepare-gsd, try-joint, prepare-craft, try-craft]
   benchmark: [prepare-benchmark, run-benchmark]
@@ -235,80 +243,144 @@ commands:
         --english '${vars.english_text}' --chinese '${vars.chinese_text}' --baseline '${vars.baseline}'
         --train ${vars.ewt_files}-train.conllu --dev ${vars.ewt_files}-dev.conllu
 
-  # The bundled weights. Teachers need the extra `teach`, and go on from where they were stopped.
+  # The bundled weights. These need the extras `train`, `teach` and `test`, and write into the
+  # package. Teachers go on from where they were stopped.
 
-  - name: prepare-ewt
-    help: "Fetch UD English EWT."
+  - name: prepare-english
+    help: "Fetch EWT and MASC, and lay out all the English treebanks."
     script:
       - python scripts/fetch.py '${vars.ewt}' treebanks/UD_English-EWT-r2.16
+      - python scripts/fetch.py '${vars.masc}' treebanks/masc-trees
       - python scripts/split.py named treebanks/UD_English-EWT-r2.16 corpora/ewt
-
-  - name: teach-english
-    help: "Train a teacher of dependencies and brackets, and have it label 900,000 words."
-    script:
-      - python scripts/fetch.py '${vars.masc}' treebanks/masc
-      - python scripts/fetch.py '${vars.wiki}' treebanks/wiki-split
-      - ${vars.gather} masc treebanks/masc/masc_tagged.zip corpora/text/en/masc
-      - ${vars.gather} wiki-split treebanks/wiki-split corpora/text/en/wiki --characters 1000000
-      - ${vars.gather} trees corpora/gum/train corpora/text/en/gum
-      - ${vars.gather} trees corpora/craft/train corpora/text/en/craft --characters 350000
+      - python scripts/split.py masc treebanks/masc-trees corpora/masc
+      - python scripts/split.py gum-dependencies treebanks/GUM-V11.1.0 corpora/gum-dependencies
+      - python scripts/split.py craft-dependencies treebanks/CRAFT-v5.0.2 corpora/craft-dependencies
+      - python scripts/split.py ewt-gum treebanks corpora/ewt-gum
+      - python scripts/teacher_trees.py corpora assets/everyday.ptb corpora/teacher-en
       - >-
-        ${vars.teach} training/teacher-en --encoder '${vars.english_encoder}' --layers 6 --epochs 2
-        --train corpora/ewt/train/en_ewt-ud-train.conllu --train corpora/english-trees/teacher
-        --dev corpora/ewt/dev
-      - ${vars.teach} training/teacher-en corpora/text/en/masc.conllu -o corpora/silver/en/masc
-      - ${vars.teach} training/teacher-en corpora/text/en/wiki.conllu -o corpora/silver/en/wiki
-      - ${vars.teach} training/teacher-en corpora/text/en/gum.conllu -o corpora/silver/en/gum
-      - ${vars.teach} training/teacher-en corpora/text/en/craft.conllu -o corpora/silver/en/craft
-
-  - name: learn-english
-    help: "Train and score the bundled English splitter, tagger and dependency parser."
-    script:
-      - ${vars.experiment} ewt bundled/en --lang en --from text words
+        python scripts/mix_trees.py corpora/craft corpora/gum assets/everyday.ptb corpora/bundled-trees
+        --masc corpora/masc
+      - >-
+        python scripts/mend_craft.py corpora/craft-dependencies/train corpora/craft-mended.conllu
+        --like corpora/ewt-gum/train
 
   - name: learn-sentences
-    help: "Train and score the bundled English and Chinese sentence splitters."
+    help: "Train the English sentence splitter."
     script:
-      - python scripts/fetch.py '${vars.masc_trees}' treebanks/masc-trees
+      - python scripts/gather_sentences.py corpora corpora/sentences
       - >-
-        python scripts/gather_sentences.py treebanks/UD_English-EWT-r2.16 treebanks/GUM-V11.1.0
-        treebanks/CRAFT-v5.0.2 treebanks/masc-trees corpora/sentences
-      - ${vars.experiment} sentences bundled/en-sent --lang en --from text
-      - ${vars.experiment} gsdsimp bundled/zh-sent --lang zh --from text
+        ${vars.train}/en-sent.cfg -o training/bundled/en-sent
+        --paths.train corpora/sentences/train --paths.dev corpora/ewt-gum/dev
+
+  - name: teach-english
+    help: "Train a teacher of dependencies and brackets, and have it label two million words."
+    script:
+      - python scripts/silver_text.py en corpora/text/en
+      - >-
+        ${vars.teach} training/teacher-en --encoder '${vars.english_encoder}' --layers 6 --epochs 2
+        --train corpora/ewt/train/en_ewt-ud-train.conllu --train corpora/teacher-en --dev corpora/ewt/dev
+      - ${vars.teach} training/teacher-en corpora/text/en --int8 -o corpora/silver/en
+      - >-
+        python scripts/recast.py corpora/ewt-gum/train corpora/silver/en corpora/silver/recast.conllu
+        --keep-out corpora/ewt-gum/dev corpora/ewt-gum/test
+
+  - name: learn-english
+    help: "Train the English tagger and dependency parser."
+    script:
+      - >-
+        ${vars.train}/en.cfg -o training/bundled/en
+        --paths.train corpora/ewt-gum/train --paths.dev corpora/ewt-gum/dev
 
   - name: learn-trees
-    help: "Train the bundled constituent parser, and score it on CRAFT."
+    help: "Train the English constituent parser."
     script:
-      - ${vars.experiment} english-trees bundled/en-con --lang en --from words
+      - >-
+        ${vars.train}/en-con.cfg -o training/bundled/en-con
+        --paths.train corpora/bundled-trees/train --paths.dev corpora/bundled-trees/dev
 
-  - name: learn-lemmas
-    help: "Train the bundled lemmatizer on EWT and on GUM's UD files."
+  - name: learn-spacy-scheme
+    help: "Train the English tagger, parser and lemmatizer in spaCy's scheme."
     script:
-      - python scripts/fetch.py '${vars.gum}' treebanks/GUM-V11.1.0-dep
-      - python scripts/split.py ewt-gum treebanks corpora/ewt-gum
-      - ${vars.experiment} ewt-gum bundled/en-lemma --lang en --from words
+      - >-
+        ${vars.train}/en-spacy.cfg -o training/bundled/en-spacy --paths.dev corpora/ewt-gum/dev
+        --paths.train '["corpora/ewt-gum/train", "corpora/craft-mended.conllu"]'
+
+  - name: bundle-english
+    help: "Put them into the package, with a lemmatizer that learns on the new tagger's tags."
+    script:
+      - ${vars.bundle} en training/bundled/en/model-last ${vars.english_search}
+      - ${vars.bundle} en training/bundled/en-con/model-last --set beam_con.beam_width=3 --set beam_con.gap=250
+      - >-
+        ${vars.train}/en-lemma.cfg -o training/bundled/en-lemma
+        --paths.train corpora/ewt-gum/train --paths.dev corpora/ewt-gum/dev
+      - ${vars.bundle} en training/bundled/en-lemma/model-last
+      - ${vars.bundle} en training/bundled/en-sent/model-last --aside
+      - ${vars.bundle} en_spacy training/bundled/en-spacy/model-last ${vars.english_search}
+      - ${vars.bundle} en_spacy training/bundled/en-sent/model-last --aside
+
+  - name: score-english
+    help: "Write the test scores into the English cards."
+    script:
+      - >-
+        python scripts/card.py en
+        --test EWT text,words Sentences,UPOS,XPOS,Lemmas,UAS,LAS,Valid corpora/ewt/test
+        --test GUM text,words Sentences,UPOS,XPOS,Lemmas,UAS,LAS,Valid corpora/gum-dependencies/test
+        --test CRAFT text Sentences corpora/craft-dependencies/test
+        --test CRAFT words Brackets corpora/craft/test --test MASC words Brackets corpora/masc/test
+      - >-
+        python scripts/card.py en_spacy
+        --test CRAFT words XPOS,UAS,LAS,Labelled corpora/craft-dependencies/test
+        --test 'EWT, redrawn' text,words XPOS,Lemmas,UAS,LAS,Labelled 'corpora/ewt/test --relations spacy'
+
+  - name: prepare-chinese
+    help: "Fetch GSDSimp and the Chinese test sets."
+    script:
+      - python scripts/fetch.py '${vars.gsdsimp_2_12}' treebanks/UD_Chinese-GSDSimp-r2.12 zh_gsdsimp-ud-train.conllu
+      - python scripts/fetch.py '${vars.gsdsimp}' treebanks/UD_Chinese-GSDSimp-r2.16
+      - python scripts/fetch.py '${vars.hk}' treebanks/UD_Chinese-HK-r2.17
+      - >-
+        python scripts/upgrade_gsdsimp.py treebanks/UD_Chinese-GSDSimp-r2.12/zh_gsdsimp-ud-train.conllu
+        corpora/gsdsimp-train.conllu
+      - ${vars.gather} trees corpora/gsd/dev corpora/keep-out/zh/gsd-dev
+      - ${vars.gather} trees corpora/gsd/test corpora/keep-out/zh/gsd-test
+      - ${vars.gather} trees treebanks/UD_Chinese-HK-r2.17 corpora/keep-out/zh/hk
 
   - name: teach-chinese
-    help: "Train a teacher of words, tags and dependencies, and have it label 1,150,000 characters."
+    help: "Train a teacher of words, tags and dependencies, and have it label 1.5 million characters."
     script:
-      - python scripts/fetch.py '${vars.drcd}' treebanks/DRCD
-      - python scripts/fetch.py '${vars.cmrc}' treebanks/cmrc2018
+      - python scripts/silver_text.py zh corpora/text/zh
       - >-
-        python scripts/fetch.py '${vars.gsdsimp}' treebanks/UD_Chinese-GSDSimp-r2.16
-        zh_gsdsimp-ud-dev.conllu zh_gsdsimp-ud-test.conllu
-      - ${vars.gather} squad treebanks/DRCD corpora/text/zh/drcd
-      - ${vars.gather} squad treebanks/cmrc2018 corpora/text/zh/cmrc --characters 300000
-      - >-
-        ${vars.teach} training/teacher-zh --encoder '${vars.chinese_encoder}' --layers 4 --epochs 3
-        --learning-rate 0.0002 --train corpora/gsd/train/zh-ud-train.conllu --dev corpora/gsd/dev
-      - ${vars.teach} training/teacher-zh corpora/text/zh/drcd.txt -i lines -o corpora/silver/zh/drcd
-      - ${vars.teach} training/teacher-zh corpora/text/zh/cmrc.txt -i lines -o corpora/silver/zh/cmrc
+        ${vars.teach} training/teacher-zh --encoder '${vars.chinese_encoder}' --layers 6 --epochs 3
+        --learning-rate 0.00016 --train corpora/gsdsimp-train.conllu --dev ${vars.gsdsimp_files}-dev.conllu
+      - ${vars.teach} training/teacher-zh corpora/text/zh -i lines --int8 -o corpora/silver/zh
 
   - name: learn-chinese
-    help: "Train and score the bundled Chinese pipeline and segmenter."
+    help: "Train the Chinese tagger and dependency parser."
     script:
-      - ${vars.experiment} gsd bundled/zh --lang zh --from sentences text words
-      - ${vars.experiment} gsd bundled/seg --lang zh --from sentences
+      - ${vars.train}/zh.cfg -o training/bundled/zh ${vars.chinese_paths}
+
+  - name: learn-chinese-words
+    help: "Train the Chinese segmenter that gives no tags."
+    script:
+      - ${vars.train}/seg.cfg -o training/bundled/seg ${vars.chinese_paths}
+
+  - name: bundle-chinese
+    help: "Put them into the package, with a splitter that learns behind the new segmenter."
+    script:
+      - ${vars.bundle} zh training/bundled/zh/model-last ${vars.chinese_search}
+      - ${vars.bundle} zh training/bundled/seg/model-last --aside
+      - ${vars.train}/zh-sent.cfg -o training/bundled/zh-sent ${vars.chinese_paths}
+      - ${vars.bundle} zh training/bundled/zh-sent/model-last --aside
+
+  - name: score-chinese
+    help: "Write the test scores into the Chinese card."
+    script:
+      - >-
+        python scripts/card.py zh
+        --test 'GSDSimp 2.16' text,sentences Sentences,Words,UPOS,XPOS,UAS,LAS,Valid
+        ${vars.gsdsimp_files}-test.conllu
+        --test 'GSD 1.4' sentences Words,XPOS corpora/gsd/test
+        --test HK sentences Words,UPOS,UAS,LAS,Valid treebanks/UD_Chinese-HK-r2.17
 
   # Your own copy, at `path`. The tables are those of Zhang and Clark 2011.
 

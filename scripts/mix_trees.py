@@ -1,17 +1,18 @@
-"""Lays out what the bundled constituent parser learns from: CRAFT, GUM and assets/everyday.ptb.
+"""Lays out English trees to learn from: CRAFT, GUM, assets/everyday.ptb, and perhaps MASC.
 
 CRAFT is gold but all science, and six times the size of GUM, whose trees are a parser's. So GUM is
 mended and counted twice. It is also spread through CRAFT, so that each fold of the tagger's
-jackknifing has seen both. Dev is GUM's, and test is CRAFT's. The folder `teacher` has GUM once and
-a sample of CRAFT, which is as much as a neural teacher needs.
+jackknifing has seen both. Dev is GUM's, and test is CRAFT's. MASC's gold trees are counted
+three times, and GUM then only once; its dev is then the dev.
 """
 
 import random
 import sys
 from argparse import ArgumentParser, Namespace
 from collections.abc import Iterable, Sequence
-from itertools import chain
 from pathlib import Path
+
+from spacy.util import minibatch
 
 from spacy_beam.cli import run_script
 from spacy_beam.corpus.brackets import read_trees
@@ -20,7 +21,8 @@ from spacy_beam.trees import Tree
 
 GUM_COPIES = 2
 EVERYDAY_COPIES = 5
-TEACHER_CRAFT_TREES = 600
+MASC_COPIES = 3
+_MASC_TEXT = 50  # Trees that stay together.
 _RELATIVE_PRONOUNS = ("WDT", "WP")
 
 
@@ -54,19 +56,19 @@ def run(options: Namespace) -> None:
     lot, everyday = random.Random(0), read_trees(options.everyday)
     craft = [read_trees(file) for file in sorted((options.craft / "train").glob("*"))]
     gum = [_gum(file) for file in sorted((options.gum / "train").glob("*"))]
+    masc = read_trees(options.masc / "train") if options.masc else []
     sources = [
         craft,
-        [text * GUM_COPIES for text in gum],
+        [text * (1 if masc else GUM_COPIES) for text in gum],
+        [text * MASC_COPIES for text in minibatch(masc, _MASC_TEXT)],
         [lot.sample(everyday, len(everyday)) for _ in range(EVERYDAY_COPIES)],
     ]
     placed = [((n + 0.5) / len(texts), text) for texts in sources for n, text in enumerate(texts)]
     placed.sort(key=lambda pair: pair[0])
-    _write(_gum(options.gum / "dev"), options.folder / "dev")
+    dev = read_trees(options.masc / "dev") if masc else _gum(options.gum / "dev")
+    _write(dev, options.folder / "dev")
     _write(read_trees(options.craft / "test"), options.folder / "test")
     _write((tree for _, text in placed for tree in text), options.folder / "train")
-    science = list(chain.from_iterable(craft))
-    sample = lot.sample(science, min(TEACHER_CRAFT_TREES, len(science)))
-    _write(chain(*gum, everyday, sample), options.folder / "teacher")
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -75,6 +77,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     parser.add_argument("gum", type=Path, help="as split.py laid it out")
     parser.add_argument("everyday", type=Path)
     parser.add_argument("folder", type=Path)
+    parser.add_argument("--masc", type=Path, help="as split.py laid it out")
     return run_script(run, parser.parse_args(arguments))
 
 

@@ -73,11 +73,10 @@ def by_number(pattern: str, ranges: Sequence[str], source: Path) -> Layout:
         yield part, [f for n, f in numbered if any(span[0] <= n <= span[-1] for span in spans)]
 
 
-def craft(source: Path) -> Layout:
-    trees = source / "structural-annotation/treebank/penn"
+def craft(source: Path, pattern: str = "treebank/penn/{}.tree") -> Layout:
     for part in PARTS:
         articles = read_text(source / f"articles/ids/craft-ids-{part}.txt").split()
-        yield part, [trees / f"{article}.tree" for article in articles]
+        yield part, [source / "structural-annotation" / pattern.format(each) for each in articles]
 
 
 def gum(source: Path, folder: str = "const") -> Layout:
@@ -104,7 +103,7 @@ def masc(source: Path) -> Layout:
 def ewt_and_gum(source: Path) -> Layout:
     """Their CoNLL-U files together. `source` is the folder that holds the fetched treebanks."""
     ewt = dict(by_name(source / "UD_English-EWT-r2.16"))
-    for part, files in gum(source / "GUM-V11.1.0-dep", "dep"):
+    for part, files in gum(source / "GUM-V11.1.0", "dep"):
         yield part, [*ewt[part], *files]  # type: ignore[misc]
 
 
@@ -135,6 +134,7 @@ _WSJ, _CTB = r"wsj_(\d\d)\d\d\.", r"chtb_(\d+)\."
 SPLITS: dict[str, Callable[[Path], Layout]] = {
     "named": by_name,
     "craft": craft,
+    "craft-dependencies": partial(craft, pattern="dependency/conllu/{}.conllu"),
     "gum": gum,
     "gum-dependencies": partial(gum, folder="dep"),
     "masc": masc,

@@ -62,7 +62,7 @@ def wiki_split(path: Path) -> Iterator[Paragraph]:
 
 
 def trees(path: Path) -> Iterator[Paragraph]:
-    for file in _files(path, *phrases.EXTENSIONS):
+    for file in _files(path, ".conllu", *phrases.EXTENSIONS):
         texts = (each.text for part in Reader().read([file]) for each in part.sentences)
         yield from minibatch(texts, _PARAGRAPH)
 

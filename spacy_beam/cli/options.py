@@ -75,7 +75,9 @@ def add_reading(parser: ArgumentParser, names: Sequence[str] = formats.ANNOTATED
     add_input(parser, names)
     parser.add_argument("--skip-invalid", action="store_true", help="leave out what is invalid")
     parser.add_argument(
-        "--relations", choices=relations.CHOICES, help="ud2 gives UD v1's relations their v2 names"
+        "--relations",
+        choices=relations.CHOICES,
+        help="ud2 gives UD v1's relations their v2 names; spacy redraws English as en_spacy has it",
     )
     parser.add_argument(
         "--head-rules",

@@ -161,7 +161,8 @@ class LinearModel:
         )
         self._frozen, self._max_weights = None, settings.max_weights
         gold = _beam(problem, 1, guided=True)
-        free = _beam(problem, settings.beam_width, guided=False, margin=int(settings.margin * UNIT))
+        margin, gap = int(settings.margin * UNIT), int(settings.training_gap * UNIT) or NO_GAP
+        free = _beam(problem, settings.beam_width, guided=False, margin=margin, gap=gap)
         rule = RULES.index(settings.update_rule)
         training = LocalTraining(gold) if locally else GlobalTraining(gold, free, rule)
         scorer = self._scorer(problem, self._averaged, settings.beam_width)

@@ -32,6 +32,12 @@ class Settings:
     table_megabytes: int = 0  # Training forgets weak features to stay within this; 0 for never.
     recorder: Callable[..., None] | None = None  # Is given each search's model, problem and result.
 
+    @property
+    def training_gap(self) -> float:
+        """Wider than `gap`, as the margin favours wrong items. The papers' rules have none."""
+        is_pruned = self.gap and self.update_rule == "max_violation"
+        return self.gap + 2 * self.margin if is_pruned else 0.0
+
     def __post_init__(self) -> None:
         check_number("beam_width", self.beam_width, 1, MAX_BEAM_WIDTH)
         check_number("threads", self.threads, 1, MAX_THREADS)

@@ -87,6 +87,7 @@ make_parser = _factory(
         "keep_spans": None,
         **dict.fromkeys(["decoder", "order", "guide", "base", "depth", "wait_left", "policy"]),
         "train_tags": "predicted",
+        "scheme": None,
     },
     assigns=["token.dep", "token.head", *_SENTENCES, *_TAGS],
     default_score_weights={"dep_uas": 0.5, "dep_las": 0.5, "dep_las_per_type": None},

@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import warnings
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
 from functools import cached_property
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from spacy.pipeline.dep_parser import parser_score
@@ -12,6 +13,9 @@ from spacy.tokens import Doc
 from spacy.training import Example
 from spacy.vocab import Vocab
 
+from .. import bundled
+from ..checks import check_choice
+from ..corpus.relations import is_spacy_scheme, is_universal_scheme
 from ..engine.jit.compiler import Array
 from ..engine.settings import Settings
 from ..engine.weights.storage import StoredFields
@@ -36,6 +40,8 @@ if TYPE_CHECKING:
     from ..training.calibration import HeldOut
     from .docs.fixed_arcs import UserConstraints
 
+_SCHEMES = ("ud", "spacy")
+
 
 class BeamParser(TagReader):
     """Gives each sentence one tree, after finding any boundaries and tags that the Doc lacks."""
@@ -52,9 +58,10 @@ class BeamParser(TagReader):
         algorithm: str = "combined",
         confidence: bool = False,
         keep_spans: str | Sequence[str] | None = None,
+        scheme: str | None = None,
         **settings: Any,
     ) -> None:
-        self.algorithm, self.confidence = algorithm, confidence
+        self.algorithm, self.confidence, self.scheme = algorithm, confidence, scheme
         self._variants = {variant: settings.pop(variant, None) for variant in VARIANTS}
         self._held_out: HeldOut | None = None  # Only once these weights are being trained.
         super().__init__(vocab, name, **settings)
@@ -70,6 +77,13 @@ class BeamParser(TagReader):
     def _check_features(self) -> None:
         if not isinstance(self.confidence, bool):
             raise SettingError(f"confidence is {self.confidence!r}. Set it to true or false.")
+        if self.scheme is not None:
+            check_choice("scheme", self.scheme, _SCHEMES)
+        if self.scheme == "spacy" and self.vocab.lang != "en":
+            raise SettingError(
+                f'scheme = "spacy" is that of spaCy\'s English pipelines, and this one is for '
+                f"{self.vocab.lang!r}. Leave it out."
+            )
         if self.settings.n_best > 1 and not self._algorithm.HAS_BEAM:
             raise self._lacking("n_best")
         if self.confidence and not self._can_calibrate:
@@ -104,8 +118,30 @@ class BeamParser(TagReader):
     def design(self) -> dict[str, Any]:
         return {"algorithm": self.algorithm, **self._algorithm.design()}
 
+    def bundle_name(self) -> str:
+        return super().bundle_name() + "_spacy" * (self.scheme == "spacy")
+
+    def from_disk(self, path: str | Path, *, exclude: Iterable[str] = ()) -> BeamParser:
+        """Of the bundled English parsers, `scheme` chooses, whichever pipeline is being loaded."""
+        pipeline = Path(path).resolve().parent
+        if self.scheme and pipeline.parent == bundled.PIPELINES.resolve():
+            path = bundled.path(self.bundle_name()) / self.FACTORY
+        return super().from_disk(path, exclude=exclude)
+
     def load_task(self, record: StoredFields) -> DependencyParser:
-        return (self._algorithm.PARSER or DependencyParser).load(record, self._algorithm)
+        task = (self._algorithm.PARSER or DependencyParser).load(record, self._algorithm)
+        if self._is_other_scheme(task.names):
+            raise WeightsError(
+                f"{self.name} has scheme = {self.scheme!r}, but these weights give the relations "
+                "of another scheme. Leave `scheme` out: the weights bring their own."
+            )
+        return task
+
+    def _is_other_scheme(self, names: Collection[str]) -> bool:
+        """A few sentences may have only relations that both schemes share."""
+        if self.scheme == "spacy":
+            return is_universal_scheme(names)
+        return self.scheme == "ud" and is_spacy_scheme(names)
 
     def adopt(self, weights: Weights) -> None:
         super().adopt(weights)
@@ -113,6 +149,12 @@ class BeamParser(TagReader):
 
     def _gold_trees(self, gold: Batch) -> tuple[Words, Trees, Array]:
         words, trees, chosen = gold_trees(gold, partial=True)
+        if self._is_other_scheme(trees.names):
+            fix = 'Set relations = "spacy" in each corpus, to convert' if self.scheme == "spacy" else "Convert"
+            raise InputError(
+                f"{self.name} has scheme = {self.scheme!r}, but these trees have the relations of "
+                f"another scheme. {fix} them, or leave `scheme` out."
+            )
         if not self._algorithm.TAKES_CONSTRAINTS and (trees.heads == UNKNOWN).any():
             warnings.warn(
                 f"algorithm = {self.algorithm!r} cannot learn from trees that lack heads, and "

@@ -29,8 +29,8 @@ def accuracies(
 ) -> dict[str, Score]:
     """The words with the right head: all, roots, others and leaves.
 
-    Also the flawless sentences, and the words with the right relation whatever their head, which is
-    CoNLL-X's label accuracy. As in LAS, `nmod:poss` counts as `nmod`.
+    Also the flawless sentences; the words with the right relation whatever their head, which is
+    CoNLL-X's label accuracy; and those with both right. As in LAS, `nmod:poss` counts as `nmod`.
     """
     alignment = Alignment(gold, system)
     truth, guess = alignment.gold.words, alignment.system.words
@@ -52,17 +52,19 @@ def accuracies(
     extents = pairwise(accumulate((len(sentence.words) for sentence in sentences), initial=0))
     wrong = in_gold - right
     complete = sum(wrong.isdisjoint(range(*extent)) for extent in extents)
-    labelled = sum(
-        g in in_gold and _relation(truth[g].word) == _relation(guess[s].word)
+    labelled = {
+        g
         for s, g in alignment.same.items()
-    )
+        if g in in_gold and _relation(truth[g].word) == _relation(guess[s].word)
+    }
     return {
         "Word": among(in_gold, in_system),
         "Non-root": among(in_gold - gold_roots, in_system - system_roots),
         "Root": among(gold_roots, system_roots),
         "Leaf": among(leaves, leaves),
         "Complete": Score(complete, len(sentences), len(sentences)),
-        "Label": Score(labelled, len(in_gold), len(in_system)),
+        "Label": Score(len(labelled), len(in_gold), len(in_system)),
+        "Labelled": Score(len(labelled & right), len(in_gold), len(in_system)),
     }
 
 

@@ -88,7 +88,7 @@ def summarise(
     if "UAS" not in summary.idle:
         summary.accuracies = attachment.accuracies(gold, system)
         if "LAS" in summary.idle:
-            del summary.accuracies["Label"]
+            del summary.accuracies["Label"], summary.accuracies["Labelled"]
     if all(sentence.tree for side in (gold, system) for sentence in side):
         from .evalb import score_by_characters
 

@@ -52,7 +52,8 @@ def create_corpus(
     format: conllu, brackets, tagged, words or spacy. By default each file's content tells.
     encoding: For files whose encoding cannot be told.
     skip_invalid: Leave out the sentences that are not valid, rather than raise.
-    relations: "ud2" gives UD v1's relations their v2 names.
+    relations: "ud2" gives UD v1's relations their v2 names; "spacy" redraws English UD trees in
+        the scheme of spaCy's own pipelines.
     head_rules: For brackets: built-in rules or a file. By default, those that fit the corpus.
     given: What the pipeline starts from when it is scored: "text"; "words", with their
         sentences; or "tags" as well.

@@ -23,4 +23,3 @@ def test_gum_is_mended_doubled_and_spread_through_craft(tmp_path):
     assert [tree for tree in train if tree not in own] == [READS, mended, mended, GO]
     assert len(train) == 4 + 5 * len(own)
     assert (dev, test) == ([mended], [GO])
-    assert sorted(map(str, read_trees(tmp_path / "teacher"))) == sorted([mended, READS, GO, *own])

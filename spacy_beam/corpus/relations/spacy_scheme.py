@@ -13,6 +13,7 @@ from . import word_classes as words
 from .nodes import Node, to_nodes, to_words
 
 _OWN = frozenset(["acomp", "attr", "npadvmod", "pcomp", "pobj", "prep", "relcl"])
+_ONLY_UNIVERSAL = frozenset(["cop", "iobj", "nmod:poss", "obj", "obl"])
 _RENAMED = {
     "acl:relcl": "relcl",
     "aux:pass": "auxpass",
@@ -41,6 +42,10 @@ _OF_NOUNS = ("acl", "amod", "appos", "case", "compound", "det", "fixed", "flat",
 
 def is_spacy_scheme(relations: Collection[str]) -> bool:
     return not _OWN.isdisjoint(relations)
+
+
+def is_universal_scheme(relations: Collection[str]) -> bool:
+    return not _ONLY_UNIVERSAL.isdisjoint(relations)
 
 
 def to_spacy(sentence: Sentence) -> Sentence:

@@ -26,7 +26,7 @@ from .arc_eager import band
 
 CHILD = OWN_WORD
 (PARENT, GRANDPARENT, EARLIER, LATER, FIRST, SECOND, LAST, INNER) = range(CHILD + 1, CHILD + 9)
-PARENT_FIRST, PARENT_INNER, LATER_STILL, DISTANCE, SIDE, END = range(INNER + 1, INNER + 7)
+PARENT_FIRST, LATER_STILL, DISTANCE, SIDE, END = range(INNER + 1, INNER + 6)
 
 _FREQUENT = 50  # So many arcs of a kind in one batch give it a candidate set,
 _USUAL = 0.001  # of the labels that this share of them have.
@@ -42,7 +42,8 @@ CHILDREN = [
     *("Cp CLC2w Pp", "Cp CRCw"),
 ]
 SIBLINGS = ["Pp Cp Tt dir", "Pt Cp Tw dir", "Pp Cp Sw dir", "Pp Cp PLCw dir"]
-HISTORY = ["r-1 Cp dir", "r-1 r-2 Cp dir"]
+SIBLINGS += ["Cp Tp Up dir"]  # A subject may be yet to come: "Which book did she choose?"
+HISTORY = ["r-1 Cp dir", "r-1 r-2 Cp dir", "seen Pp Cp dir"]
 
 _WORDS = {
     "C": (CHILD, 0),
@@ -57,7 +58,6 @@ _WORDS = {
     "CRC": (LAST, 0),
     "CIC": (INNER, 0),  # The child's nearest child on the left.
     "PLC": (PARENT_FIRST, 0),
-    "PIC": (PARENT_INNER, 0),
     "U": (LATER_STILL, 0),
 }
 
@@ -195,7 +195,7 @@ def _link(
             link[SECOND - LINKS] = family[first, _LATER] if first != NO_WORD else NO_WORD
             link[LAST - LINKS] = own[_LAST] if own[_LAST] > child else NO_WORD
             link[PARENT_FIRST - LINKS] = family[parent, _FIRST]
-            link[PARENT_INNER - LINKS], later = family[parent, _INNER], own[_LATER]
+            later = own[_LATER]
             link[LATER_STILL - LINKS] = family[later, _LATER] if later != NO_WORD else NO_WORD
             link[SIDE - LINKS] = side = 1 if child > parent else -1
             link[DISTANCE - LINKS] = side * band(min(child, parent), max(child, parent))

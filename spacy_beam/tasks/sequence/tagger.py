@@ -154,7 +154,7 @@ class Tagger:
         coarse = self.coarse.predict(items, settings)
         # The same items will do, with other candidates, unless a recorder has kept them.
         if given.distinct is _NOTHING and not settings.recorder:
-            _prepare_second(items, coarse, self.coarse.labels.fields, self.labels.dictionary)
+            self._turn_to_second(items, coarse)
         else:
             items = self._second_pass(words, tokens, given, coarse)
         return self.fine.predict(items, _for_morphology(settings))
@@ -253,7 +253,7 @@ class Tagger:
         if self.compound and given.distinct is not _NOTHING:
             given = Tags([*map(self._coarse, given.distinct)], given.ids)
         items = word_items(tokens, words.starts, _known(labels, given))
-        _prepare_first(items, self.ambiguity, labels.dictionary)
+        _prepare_first(tokens, words.starts, items.candidate_set, self.ambiguity, labels.dictionary)
         return items
 
     def _allow_unexpected(self, items: Items) -> None:
@@ -264,8 +264,12 @@ class Tagger:
 
     def _second_pass(self, words: Words, tokens: Array, given: Tags, coarse: Array) -> Items:
         items = word_items(tokens, words.starts, _known(self.labels, given))
-        _prepare_second(items, coarse, self.coarse.labels.fields, self.labels.dictionary)
+        self._turn_to_second(items, coarse)
         return items
+
+    def _turn_to_second(self, items: Items, coarse: Array) -> None:
+        fields, candidates = self.coarse.labels.fields, self.labels.dictionary
+        _prepare_second(items.tokens, items.candidate_set, coarse, fields, candidates)
 
     def _describe(self, label: Label) -> tuple[str, str, str, str]:
         tag, pos, morph = label
@@ -277,24 +281,27 @@ class Tagger:
 
 
 @entry
-def _prepare_first(items: Items, ambiguity: Lookup, candidates: Lookup) -> None:
+def _prepare_first(
+    tokens: Array, starts: Array, sets: Array, ambiguity: Lookup, candidates: Lookup
+) -> None:
     open_set = find(candidates, _RARE, EVERY)
-    for word in range(len(items.tokens)):
-        form = items.tokens[word, WORD]
-        items.tokens[word, AMBIGUITY] = find(ambiguity, form, HIDDEN)
-        items.candidate_set[word] = find(candidates, form, open_set)
-    starts = items.sentences.words
+    for word in range(len(tokens)):
+        form = tokens[word, WORD]
+        tokens[word, AMBIGUITY] = find(ambiguity, form, HIDDEN)
+        sets[word] = find(candidates, form, open_set)
     for sentence in range(len(starts) - 1):
-        clauses.look_ahead(items.tokens, starts[sentence], starts[sentence + 1])
+        clauses.look_ahead(tokens, starts[sentence], starts[sentence + 1])
 
 
 @entry
-def _prepare_second(items: Items, coarse: Array, fields: Array, candidates: Lookup) -> None:
+def _prepare_second(
+    tokens: Array, sets: Array, coarse: Array, fields: Array, candidates: Lookup
+) -> None:
     for word, label in enumerate(coarse):
-        row = items.tokens[word]
+        row = tokens[word]
         row[TAG], row[POS] = label + 1, 0 if label == UNKNOWN else fields[label, 1] + 1
         own = find(candidates, _pair(row[WORD], label), EVERY)
-        items.candidate_set[word] = find(candidates, label, EVERY) if own == EVERY else own
+        sets[word] = find(candidates, label, EVERY) if own == EVERY else own
 
 
 @kernel
