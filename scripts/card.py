@@ -58,7 +58,10 @@ def table(found: Sequence[tuple[list[str], dict[str, float]]]) -> str:
     lines = [
         ["Test", "Input", *(_TITLES.get(metric, metric) for metric in metrics)],
         ["---", "---", *["--:"] * len(metrics)],
-        *([*names, *(f"{100 * s[m]:.1f}" if m in s else "" for m in metrics)] for names, s in found),
+        *(
+            [*names, *(f"{100 * s[m]:.1f}" if m in s else "" for m in metrics)]
+            for names, s in found
+        ),
     ]
     return "".join(f"| {' | '.join(line)} |\n" for line in lines)
 

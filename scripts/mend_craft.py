@@ -30,7 +30,9 @@ def usual_analyses(words: Iterable[Word]) -> dict[tuple[str, ...], Analysis]:
     return dict(pair for pair, _ in reversed(counts.most_common()))
 
 
-def mend(sentences: Iterable[Sentence], usual: dict[tuple[str, ...], Analysis]) -> Iterator[Sentence]:
+def mend(
+    sentences: Iterable[Sentence], usual: dict[tuple[str, ...], Analysis]
+) -> Iterator[Sentence]:
     for sentence in sentences:
         for word in sentence.words:
             found = (usual[key] for key in _keys(word) if key in usual)

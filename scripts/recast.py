@@ -28,7 +28,7 @@ _MARK = "# annotation = model-labelled, and recast by rule"
 
 
 class Piece(NamedTuple):
-    """A word of a new sentence, and the word of the old one that it hangs from. None is the verb."""
+    """A word of a new sentence, and the word that it hangs from. None stands for the verb."""
 
     word: Word
     head: Word | None = None
@@ -67,7 +67,9 @@ def clauses(sentence: Sentence) -> Iterator[Clause]:
             rest.append(pieces)
         if bool(verb.having("obj")) != any(map(_is_object, rest)):
             continue
-        modals = [each.word for each in verb.having("aux") if each.tag == "MD" and each.text.isalpha()]
+        modals = [
+            each.word for each in verb.having("aux") if each.tag == "MD" and each.text.isalpha()
+        ]
         auxiliary = modals[0] if modals and modals[0].form not in ("ca", "wo") else None
         if verb.tag in _DO:
             auxiliary = Word(_DO[verb.tag], BLANK, "AUX", verb.tag, verb.word.feats, deprel="aux")
@@ -83,7 +85,9 @@ class Recaster:
     def __init__(self, sentences: Sequence[Sentence]) -> None:
         self._lot = Random(0)
         words = [word for sentence in sentences for word in sentence.words]
-        self._bases = {w.form.lower(): w.lemma for w in words if w.upos == "VERB" and w.lemma != BLANK}
+        self._bases = {
+            w.form.lower(): w.lemma for w in words if w.upos == "VERB" and w.lemma != BLANK
+        }
         nouns = Counter(word.form for word in words if word.xpos == "NN")
         verbs = Counter(self._base(word) for word in words if word.upos == "VERB")
         self._also_nouns = sorted(
@@ -133,7 +137,7 @@ class Recaster:
         return _sentence([please] * (self._lot.random() < 0.05), verb, rest, stop)
 
     def recast(self, found: Iterable[Clause], count: int) -> list[Sentence]:
-        """Up to `count` questions and as many commands. Few have a pronoun, which leaves no doubt."""
+        """Up to `count` questions and as many commands. Most have a noun beside the verb."""
         shuffled = list(found)
         self._lot.shuffle(shuffled)
         asked = (c for c in shuffled if c.auxiliary and c.subject and self._is_wanted(c.subject))

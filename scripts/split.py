@@ -91,7 +91,9 @@ def masc(source: Path) -> Layout:
     """Its trees without their markup, in parts of our choosing that keep each series together."""
     parts: dict[str, list[Sentence]] = {part: [] for part in PARTS}
     for file in _files(source, (".mrg",)):
-        part = next((p for p, names in MASC_HELD_OUT.items() if re.match(names, file.name)), "train")
+        part = next(
+            (p for p, names in MASC_HELD_OUT.items() if re.match(names, file.name)), "train"
+        )
         text = _MASC_MARKUP.sub("(-NONE- ", read_text(file)).replace(*_MASC_SLIP)
         trees = brackets.from_string(text, skip_invalid=True, name=str(file))
         parts[part] += (brackets.to_sentence(tree, unspaced=False) for tree in trees)

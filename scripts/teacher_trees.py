@@ -26,7 +26,9 @@ def with_trees(dependencies: Path, brackets: Path) -> Iterator[Sentence]:
     """GUM's sentences, each with its tree in a comment if that is sound."""
     for file in sorted(dependencies.glob("*.conllu")):
         sentences = [each for part in Reader().read([file]) for each in part.sentences]
-        for sentence, tree in zip(sentences, read_trees(brackets / f"{file.stem}.ptb"), strict=True):
+        for sentence, tree in zip(
+            sentences, read_trees(brackets / f"{file.stem}.ptb"), strict=True
+        ):
             if is_sound(tree) and len(tree.words) == len(sentence.words):
                 sentence.comments.append(f"# {TREE_COMMENT} = {mend(tree)}")
             yield sentence

@@ -13,6 +13,13 @@ TEXTS = {
     "seg": ["我买了蓝莓酸奶。他们今天去图书馆。"],
     "joint": ["老师买了蓝莓酸奶。学生喜欢图书馆。"],
 }
+# The pipelines that each version of the format added.
+_ADDED = {1: TEXTS, 2: {"multiwords": ["Ela vai do bafo. Ele quer gimaándome."]}}
+
+
+def texts(version):
+    """For each pipeline that was saved in this version, what it is tried on."""
+    return {name: own for n in range(1, version + 1) for name, own in _ADDED.get(n, {}).items()}
 
 
 def folder(version):
@@ -21,7 +28,8 @@ def folder(version):
 
 def describe(doc):
     """All that the components wrote, as JSON would give it back."""
-    return {
+    lemmas = {"lemmas": [t.lemma_ for t in doc]} if doc.has_annotation("LEMMA") else {}
+    return lemmas | {
         "tokens": [
             [t.text_with_ws, t.is_sent_start, t.tag_, t.pos_, str(t.morph), t.head.i, t.dep_]
             for t in doc
@@ -37,6 +45,7 @@ def alternatives(doc):
     readers = {
         "parses": lambda: [each._.parses for each in sentences],
         "n_best_trees": lambda: [each._.trees for each in sentences],
+        "words": lambda: [[w.text for w in t._.words] for t in doc if len(t._.words) > 1],
         "segmentations": lambda: doc._.segmentations,
         "confidence": lambda: [
             round(t._.head_confidence, 4) for t in doc if t._.head_confidence is not None

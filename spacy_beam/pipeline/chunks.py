@@ -19,6 +19,7 @@ Chunker = Callable[[Doc | Span], Chunks]
 # spaCy's own rules for these languages expect the labels of other treebanks.
 _OTHER_SCHEMES = ("en", "de")
 _THEIR_LABELS = {"dobj", "pobj", "prep", "attr", "nsubjpass", "poss", "acomp", "relcl", "sb", "nk"}
+_THEIR_LABELS |= {"dative", "intj", "npadvmod", "oprd", "prt", "quantmod"}
 _NOMINAL = {"NOUN", "PROPN", "PRON"}
 _CONTINUATIONS = {"flat", "fixed", "goeswith", "case:suff"}
 _AFFIXES = {"case:pref", "case:suff"}

@@ -150,7 +150,11 @@ class BeamParser(TagReader):
     def _gold_trees(self, gold: Batch) -> tuple[Words, Trees, Array]:
         words, trees, chosen = gold_trees(gold, partial=True)
         if self._is_other_scheme(trees.names):
-            fix = 'Set relations = "spacy" in each corpus, to convert' if self.scheme == "spacy" else "Convert"
+            fix = (
+                'Set relations = "spacy" in each corpus, to convert'
+                if self.scheme == "spacy"
+                else "Convert"
+            )
             raise InputError(
                 f"{self.name} has scheme = {self.scheme!r}, but these trees have the relations of "
                 f"another scheme. {fix} them, or leave `scheme` out."
@@ -266,6 +270,8 @@ class BeamParser(TagReader):
         for doc in docs:  # It may have been made before this component was, or with another vocab.
             if doc.vocab is not vocab:
                 vocab, chunker = doc.vocab, use_universal_chunks(doc.vocab)
+                if self.scheme == "spacy":
+                    chunker = getattr(chunker, "original", chunker)
             doc.noun_chunks_iterator = chunker  # type: ignore[attr-defined]
             if doc.user_data:
                 forget_results(doc)

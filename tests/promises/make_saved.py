@@ -10,11 +10,15 @@ import re
 
 import chinese_samples
 import spacy
-from saved_samples import TEXTS, alternatives, describe, folder
+from made_up_treebanks import iberian
+from saved_samples import alternatives, describe, folder, texts
 from spacy.tokenizer import Tokenizer
 from spacy.tokens import DocBin
+from spacy.training import Example
+from spacy.util import minibatch
 from training_samples import ASSETS, sample
 
+from spacy_beam.corpus.docs import to_written_doc
 from spacy_beam.engine.weights.storage import FORMAT
 from spacy_beam.training.reader import create_corpus
 
@@ -39,6 +43,16 @@ def english():
     return nlp
 
 
+def multiwords():
+    nlp = spacy.blank("xx")
+    nlp.tokenizer = Tokenizer(nlp.vocab, rules={})
+    for factory in "beam_tok", "beam_tag", "beam_lemma":
+        nlp.add_pipe(factory, config=SMALL)
+    references = [to_written_doc(nlp.vocab, each) for each in minibatch(iberian(200), 4)]
+    train(nlp, [Example(nlp.make_doc(doc.text), doc) for doc in references])
+    return nlp
+
+
 def train(nlp, examples):
     nlp.initialize(lambda: examples)
     for _ in range(12):
@@ -55,9 +69,10 @@ def main():
     target = folder(FORMAT)
     target.mkdir()
     pipelines = {"english": english(), "seg": chinese("beam_seg"), "joint": chinese("beam_joint")}
+    pipelines["multiwords"] = multiwords()
     for name, nlp in pipelines.items():
         nlp.to_disk(target / name, exclude=["vocab"])
-    docs = [doc for name in TEXTS for doc in spacy.load(target / name).pipe(TEXTS[name])]
+    docs = [d for name, own in texts(FORMAT).items() for d in spacy.load(target / name).pipe(own)]
     DocBin(docs=docs, store_user_data=True).to_disk(target / "docs.spacy")
     lines = (
         json.dumps(describe(doc) | alternatives(doc), ensure_ascii=False) + "\n" for doc in docs

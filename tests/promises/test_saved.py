@@ -4,7 +4,7 @@ import json
 
 import pytest
 import spacy
-from saved_samples import TEXTS, alternatives, describe, folder
+from saved_samples import alternatives, describe, folder, texts
 from spacy.tokens import DocBin
 from spacy.vocab import Vocab
 
@@ -20,10 +20,11 @@ def assert_as_expected(docs, version):
 
 @every_version
 def test_old_pipelines_give_the_same_output_and_still_do_when_saved_again(version, tmp_path):
-    for name in TEXTS:
+    tried = texts(version)
+    for name in tried:
         spacy.load(folder(version) / name).to_disk(tmp_path / name)
     for place in folder(version), tmp_path:
-        docs = (doc for name in TEXTS for doc in spacy.load(place / name).pipe(TEXTS[name]))
+        docs = (doc for name in tried for doc in spacy.load(place / name).pipe(tried[name]))
         assert_as_expected(docs, version)
 
 

@@ -1,4 +1,5 @@
-import gather_sentences
+import split
+from gather_sentences import unmarked_paragraphs
 from invent_sentences import Inventor
 
 from spacy_beam.corpus.sentence import NO_SPACE, Sentence, Word
@@ -10,7 +11,8 @@ def test_masc_is_read_as_typed_without_markup(tmp_path):
         "( (S (NP (-NONE- *)) (VP (VB Come) (-LRB- -LSB-) (RB soon) (-RRB- -RSB-)) (. .)))\n"
         "( (S (`` ``) (VP (VB Write) (SU /)) (. !) ('' '')))\n"
     )
-    assert list(gather_sentences.masc(tmp_path)) == [["May 4"], ["Come [soon].", '"Write!"']]
+    sentences = dict(split.masc(tmp_path))["train"].sentences
+    assert list(unmarked_paragraphs(sentences)) == [["May 4"], ["Come [soon].", '"Write!"']]
 
 
 def test_invented_paragraphs_repeat_and_hold_abbreviations_inside_and_last():

@@ -23,10 +23,12 @@ def sentences(file):
     return [each for part in Reader().read([file]) for each in part.sentences]
 
 
-def test_masc_is_mended_and_loses_its_tags_and_the_wall_street_journal(gather):
+def test_masc_is_mended_and_loses_its_tags_and_the_texts_that_we_may_not_learn(gather):
     with zipfile.ZipFile("masc.zip", "w") as archive:
         archive.writestr("masc/categories.txt", "written/a.txt letters")
         archive.writestr("masc/written/wsj_0001.txt", "Shares_NNS fell_VBD")
+        for name in "sw2014", "NYTnewswire1", "20000415_apw_eng", "A1.E1", "112C-L012", "PolkMaria":
+            archive.writestr(f"masc/written/{name}.txt", "Left_VBN out_RP")
         lines = "(_( E-_NN mail_NN a_b_NN ._.\n)_) Ring_VB 555_CD -_: 0142_CD !_.\n!_.\n"
         archive.writestr("masc/written/a.txt", lines)
     found = sentences(gather("masc", "masc.zip"))
@@ -59,3 +61,30 @@ def test_another_kind_of_file_is_refused(kind, tmp_path, capsys):
     (file := tmp_path / "a.json").write_text("[]")
     assert main([kind, str(file), str(tmp_path / "out")]) == 1
     assert f"there is no {kind} text in it" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize(
+    ("kind", "name", "content"),
+    [
+        (
+            "markdown",
+            "a.md",
+            "---\nt: x\n---\n- [今天](u)天气\n  *很好*。\n\n```\n这里是代码块\n```\n",
+        ),
+        ("books", "a.txt", "今天天气\n_很好_。\n\n请写信给 ann@example.org。"),
+        ("lines", "a.txt", "__label__a 今天天气 很好。\n短句。"),
+        ("tatoeba", "a.txt", "Fine.\t今天天氣 很好。\tcredit\n"),
+        ("table", "a.csv", "id,text\n1,今天天气 很好。\n"),
+        (
+            "dialogues",
+            "a.json",
+            '[{"turns": [{"utterance": "今天天气 很好。", "act": "这不是话语"}]}]',
+        ),
+        ("intents", "a.json", '{"train": [["今天天气 很好。", "weather"]]}'),
+        ("stack-exchange", "a.xml", '<a><row Body="&lt;p&gt;今天天气 很好。&lt;/p&gt;"/></a>'),
+        ("translations", "a.tmx", "<a><tu><tuv>Fine.</tuv><tuv>今天天气 很好。</tuv></tu></a>"),
+    ],
+)
+def test_each_kind_of_source_gives_only_its_prose(kind, name, content, gather, tmp_path):
+    (tmp_path / name).write_text(content, encoding="utf-8")
+    assert gather(kind, name).read_text("utf-8") == "今天天气 很好。\n"

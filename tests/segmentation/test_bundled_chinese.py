@@ -7,6 +7,8 @@ from spacy.tokens import Doc
 
 import spacy_beam
 
+pytestmark = pytest.mark.bundled
+
 SIMPLIFIED = "他们研究历史。“你也去吗？！”老师问。我说不去。"
 TRADITIONAL = "他們研究歷史。「你也去嗎？！」老師問。我說不去。"
 
@@ -84,3 +86,13 @@ def test_each_component_works_alone(nlp, factory):
 def test_size():
     files = [file for file in spacy_beam.path("zh").rglob("*") if file.is_file()]
     assert sum(file.stat().st_size for file in files) < 25e6
+
+
+@pytest.mark.parametrize("text", ["他们喜欢音乐。", "他們喜歡音樂。"])
+def test_a_noun_after_a_verb_of_liking_is_its_object(nlp, text):
+    assert [token.dep_ for token in nlp(text)] == ["nsubj", "ROOT", "obj", "punct"]
+
+
+def test_the_weights_are_for_any_use(nlp):
+    assert nlp.meta["license"] == "CC BY-SA 4.0"
+    assert not [source for source in nlp.meta["sources"] if "NC" in source["license"]]

@@ -181,3 +181,20 @@ def test_of_too_many_tags_the_rarest_are_left_out_with_a_warning():
     tagger.learn(word, given, Tagger.SETTINGS, np.random.default_rng(0))
     (found,) = tagger.predict(word, given, Tagger.SETTINGS)
     assert tagger.labels.items[found][0].endswith(rare[0][-3:])
+
+
+def test_an_auxiliary_beyond_the_window_decides_a_tag():
+    middle = ["the", "very", "old", "oak", "door"]
+    noun, verb = ("NN", "NOUN", ""), ("VB", "VERB", "")
+    sentences = [["did", *middle, "lock"], ["saw", *middle, "lock"]]
+    labels = [("VBD", "AUX", ""), *[noun] * 5, verb, ("VBD", "VERB", ""), *[noun] * 6]
+    tagger = train(sentences * 5, labels * 5)
+    assert [tag(tagger, sentence)[-1] for sentence in sentences] == [verb, noun]
+
+
+def test_a_word_with_an_unexpected_tag_gets_that_tags_usual_part_of_speech():
+    noun, verb, odd = ("NN", "NOUN", ""), ("VB", "VERB", ""), ("VB", "X", "")
+    sentences = [["time"]] * 100 + [["tame"], ["go"], ["run"], ["see"], ["timo"]]
+    tagger = train(sentences, [noun] * 100 + [verb] * 4 + [odd])
+    assert tag(tagger, ["time"], [("VB", "", "")]) == [verb]
+    assert tag(tagger, ["time"], [("VB", "X", "")]) == [odd]

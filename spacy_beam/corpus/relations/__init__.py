@@ -7,7 +7,15 @@ from ..sentence import Sentence
 from .spacy_scheme import is_spacy_scheme, is_universal_scheme, to_spacy
 from .versions import to_ud2, version
 
-__all__ = ["CHOICES", "convert", "is_spacy_scheme", "is_universal_scheme", "to_spacy", "to_ud2", "version"]
+__all__ = [
+    "CHOICES",
+    "convert",
+    "is_spacy_scheme",
+    "is_universal_scheme",
+    "to_spacy",
+    "to_ud2",
+    "version",
+]
 
 CHOICES = ("keep", "ud2", "spacy")
 _SAMPLE = 200  # Sentences, by which a file's scheme is told.

@@ -208,13 +208,12 @@ def _is_preposition(child: Node) -> bool:
 
 def _run_on(first: Node) -> None:
     """Of two clauses side by side, the second is the head."""
-    for second in first.having("parataxis") if first.is_root else ():
-        marks = {child.text for child in second.having("punct")}
-        if first < second and first.parent is first and not marks & set("(["):
-            if all(each.pos in _VERBAL for each in (first, second)) and second.having(*_SUBJECTS):
-                second.adopt(child for child in first.children if second < child)
-                second.promote("ccomp")
-                _run_on(second)
+    for second in first.having("parataxis"):
+        is_aside = any(mark.text in ("(", "[") for mark in second.having("punct"))
+        are_clauses = first.pos in _VERBAL and second.pos in _VERBAL and second.having(*_SUBJECTS)
+        if first.is_root and first < second and are_clauses and not is_aside:
+            second.adopt(child for child in first.children if second < child)
+            second.promote("ccomp")
 
 
 def _conjuncts(first: Node) -> None:
@@ -228,7 +227,7 @@ def _conjuncts(first: Node) -> None:
 
 
 def _punctuation(mark: Node) -> None:
-    """A mark that sets a phrase off belongs to the phrase around it, but for an aside's brackets."""
+    """A mark that sets a phrase off belongs to the phrase around it, unless that is an aside."""
     phrase = mark.parent
     if mark.kind != "punct" or phrase.is_root or mark.children:
         return
@@ -237,9 +236,9 @@ def _punctuation(mark: Node) -> None:
         for other in phrase.children
         if other < mark < phrase or phrase < mark < other
     )
-    if is_edge and not (phrase.kind == "parataxis" and phrase.pos in _VERBAL):
-        if not (phrase.kind == "appos" and mark.tag == "-LRB-"):
-            mark.attach(phrase.parent)
+    is_aside = phrase.kind == "parataxis" and phrase.pos in _VERBAL
+    if is_edge and not is_aside and (phrase.kind, mark.tag) != ("appos", "-LRB-"):
+        mark.attach(phrase.parent)
 
 
 def _relation(node: Node) -> None:
@@ -280,7 +279,11 @@ def _expletive(node: Node) -> str | None:
 def _bare_modifier(node: Node) -> str | None:
     if node.tag in ("IN", "TO", "RP"):  # "the man she spoke to"
         return "prep"
-    if node.relation in ("nmod:poss", "nmod:desc") or node.relation == "nmod" and node < node.parent:
+    if (
+        node.relation in ("nmod:poss", "nmod:desc")
+        or node.relation == "nmod"
+        and node < node.parent
+    ):
         return None
     if node.kind == "nmod" and node.pos == "NUM":
         return "nummod"

@@ -18,11 +18,12 @@ from ..lexical.lookup import Lookup, find
 from ..sequence.labelling import KEEP_ALL, Effect
 
 _PARTS = "ADJ ADP ADV AUX CCONJ DET INTJ NOUN NUM PART PRON PROPN PUNCT SCONJ SYM VERB X"
-RELATIONS = frozenset(
+_RELATIONS = (
     "acl advcl advmod amod appos aux case cc ccomp clf compound conj cop csubj dep det discourse "
     "dislocated expl fixed flat goeswith iobj list mark nmod nsubj nummod obj obl orphan parataxis "
-    "punct reparandum root vocative xcomp".split()
+    "punct reparandum root vocative xcomp"
 )
+RELATIONS = frozenset(_RELATIONS.split())
 
 # The bits of a state's memory: kinds of relation that an earlier sibling has, in any scheme.
 _SUBJECT, _OBJECT, _RECIPIENT, _COPULA, _EXPLETIVE, _CLAUSE = (2 << bit for bit in range(6))
@@ -36,6 +37,7 @@ _REMEMBERED = {
 }
 # The bits of traits: the child stands left; it heads a phrase; and then its part of speech.
 _LEFT, _PHRASE, _FIRST_PART = 1 << 7, 1 << 8, 9
+_MAY_BE_FIXED = 1 << 30  # Only while they are worked out.
 _BITS = {part: 1 << bit for bit, part in enumerate(_PARTS.split(), _FIRST_PART)}
 
 
@@ -110,9 +112,6 @@ def prepare(
     for word, head in enumerate(heads):
         kept = _PHRASE if traits[word] & _MAY_BE_FIXED else -1
         traits[word] = traits[word] & kept | _LEFT * (word < head)
-
-
-_MAY_BE_FIXED = 1 << 30
 
 
 @kernel

@@ -3,7 +3,7 @@
 The sentence splitter, the tagger and the dependency labeller are all this one task. They differ
 in their labels, their templates, and the words that they link each item to.
 
-Beside the last two labels, a state has a *memory* of all earlier ones: some bits, which each label's
+Beside the last two labels, a state has a *memory* of all earlier ones: bits that each label's
 `Effect` changes. Templates can read it, and in prediction it can bar a label.
 """
 
@@ -152,7 +152,7 @@ def _advance(task: Labelling, states: Array, parent: int, label: int, item: int)
 
 @kernel
 def _cost(task: Labelling, item: int, label: int, memory: int) -> int:
-    """How many of the known fields the label gets wrong; or if none is known, whether it is barred."""
+    """How many known fields the label gets wrong; or if none is known, whether it is barred."""
     cost = 0
     if len(task.traits) and task.known[item, 0] == UNKNOWN:
         bits = task.traits[task.links[item, OWN_WORD - LINKS]] | memory

@@ -257,7 +257,7 @@ class Tagger:
         return items
 
     def _allow_unexpected(self, items: Items) -> None:
-        """Among all labels with a tag, the weights would choose one that they never learned to avoid."""
+        """Offered every label with its tag, a word might get one that it never learned to avoid."""
         labels, tags = self.coarse.labels, items.known[:, 0]
         is_odd = (tags != UNKNOWN) & ~labels.has_value(items.candidate_set, tags)
         items.candidate_set[is_odd] = labels.dictionary.get(np.array([_UNEXPECTED]), EVERY)
