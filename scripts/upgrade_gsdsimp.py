@@ -1,4 +1,7 @@
-"""Brings a file of UD Chinese GSDSimp 2.12 to the annotation of release 2.16."""
+"""Brings a file of UD Chinese GSDSimp 2.12 to the annotation of release 2.16.
+
+Its lemmas are dropped: they would turn words of the traditional script into simplified ones.
+"""
 
 import sys
 from argparse import ArgumentParser, Namespace
@@ -19,6 +22,7 @@ def upgrade(sentence: Sentence) -> Sentence:
     """A marker is a conjunction, and a classifier hangs from its number."""
     nodes = to_nodes(sentence.words)
     for node in nodes:
+        node.lemma = BLANK
         if node.pos in ("ADV", "PART") and node.kind == "mark":
             node.pos = "SCONJ"
         elif node.relation == "nummod" and node.parent.relation == "clf":

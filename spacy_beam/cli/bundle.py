@@ -24,7 +24,7 @@ from ..files import whole_folder
 from ..pipeline.persistence.sharing import FILE, share_helpers
 from ..training.reader import create_corpus
 
-_CARD = "README.md"
+_CARD, _META = "README.md", "meta.json"
 _CREDITS = ("description", "license", "sources")
 
 
@@ -40,8 +40,10 @@ def bundle(trained: Language, folder: Path) -> None:
         pipe = nlp.add_pipe(config.pop("factory"), name, config=config)
         pipe.from_bytes(owner.get_pipe(name).to_bytes())  # type: ignore[attr-defined]
     nlp.tokenizer.from_bytes(first.tokenizer.to_bytes())  # type: ignore[union-attr]
-    nlp.meta |= {key: first.meta[key] for key in _CREDITS if key in first.meta}
-    nlp.meta |= {"name": "beam", "version": "0.1.0", "spacy_version": ">=3.8,<4"}
+    meta: Any = srsly.read_json(folder / _META) if (folder / _META).is_file() else first.meta
+    nlp.meta |= {key: meta[key] for key in _CREDITS if key in meta}
+    name = "beam" + folder.name.removeprefix(str(nlp.lang))
+    nlp.meta |= {"name": name, "version": "0.1.0", "spacy_version": ">=3.8,<4"}
     with whole_folder(folder) as draft:
         nlp.to_disk(draft)
         share_helpers(draft)

@@ -20,6 +20,9 @@ from .remote import Location, is_url, reaching
 STANDARD_STREAM = "-"
 BLOCK_BYTES = 2**16
 
+# What `annotate` and `teach` keep beside their output. It holds no text, so no notice is due.
+BOOKKEEPING = ".job.json", ".work", "_SUCCESS"
+
 _STDIN = "<stdin>"
 _HIDDEN = (".", "~$", "__MACOSX")  # Office puts `~$NAME` beside a file that it has open.
 _PAPERWORK = re.compile(r"(readme|licen[sc]e|copying|changelog)(\.|$)", re.IGNORECASE)
@@ -91,6 +94,8 @@ def locate(path: str | Path | File, extensions: Collection[str], output: str = "
         inside = dict(_inside(match)) if is_folder else {"": match}
         for name, file in inside.items():
             if output and f"{file.full_path}/".startswith(f"{output}/"):
+                continue
+            if name in BOOKKEEPING:
                 continue
             if is_folder and (reason := _why_not(name, inside, extensions)):
                 left[reason].append(name)

@@ -36,6 +36,11 @@ def test_only_paperwork_itself_is_skipped_and_every_skip_is_said(tmp_path, caplo
     ]
 
 
+def test_our_own_bookkeeping_is_passed_over_in_silence(tmp_path, caplog):
+    make(tmp_path, "a.txt", ".job.json", ".work/draft.txt", "_SUCCESS")
+    assert (contents(tmp_path), caplog.messages) == (["a.txt"], [])
+
+
 def test_links_are_followed_but_never_in_a_circle(tmp_path, caplog):
     make(tmp_path, "one/a.txt", "two/a.txt", "top/b.txt")
     for link, target in {"x": "one", "y": "two", "loop": "top", "gone.txt": "none"}.items():

@@ -108,6 +108,19 @@ def test_raw_text_comes_out_as_the_treebank_has_it(teach, kept):
     assert {file.suffix for file in kept.iterdir()} == {".json", ".safetensors"}
 
 
+def test_eight_bits_give_the_same_labels_here_but_are_not_mixed_with_others(teach, kept):
+    text = "Cats don't swim. Our dogs do Il parle du port. Rain fell cold"
+    assert rows(label(teach, kept, text, "--int8")[0]) == rows(read(TREEBANK))
+    assert teach(kept, "text.txt", "-o", "silver")[0] == 1
+
+
+def test_a_treebanks_constituency_comments_teach_brackets(teach, tiny):
+    tree = "(S (NP (NN Rain)) (VP (VBD fell) (JJ cold)))"
+    Path("gold.conllu").write_text(f"# constituency = {tree}\n{CROSSING}", encoding="utf-8")
+    [found], _ = label(teach, "both", "Rain fell cold", *recipe(tiny, "gold.conllu"))
+    assert (found.comment("constituency"), rows([found])) == (tree, rows(read(CROSSING)))
+
+
 def test_a_line_stays_one_sentence(teach, kept):
     found, _ = label(teach, kept, "Cats don't swim. Our dogs do\n\u200b!\n", "-i", "lines")
     assert len(found) == 2 and len(found[0].words) == 8

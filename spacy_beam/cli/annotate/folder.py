@@ -10,12 +10,12 @@ from typing import Any
 from uuid import uuid4
 
 from ...errors import InputError
+from ...files.finding import BOOKKEEPING
 from ...files.remote import Location, reaching
 from .shards import Result
 
-_JOB, _REJECTS, _FINISHED = ".job.json", "rejects.log", "_SUCCESS"
-# Holds drafts, and each shard's own rejects.
-_WORK = ".work"
+_JOB, _WORK, _FINISHED = BOOKKEEPING  # _WORK holds drafts, and each shard's own rejects.
+_REJECTS = "rejects.log"
 _DRAFT = ".draft"
 _OBJECT_STORES = ("s3", "gs", "gcs", "abfs", "az", "oss", "oci")
 _ANEW = "Name a new or empty folder, or delete this one to start anew."
