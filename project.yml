@@ -308,14 +308,14 @@ commands:
   - name: bundle-english
     help: "Put them into the package, with a lemmatizer that learns on the new tagger's tags."
     script:
-      - ${vars.bundle} en training/bundled/en/model-last ${vars.english_search}
+      - ${vars.bundle} ${vars.english_search} en training/bundled/en/model-last
       - ${vars.bundle} en training/bundled/en-con/model-last --set beam_con.beam_width=3 --set beam_con.gap=250
       - >-
         ${vars.train}/en-lemma.cfg -o training/bundled/en-lemma
         --paths.train corpora/ewt-gum/train --paths.dev corpora/ewt-gum/dev
       - ${vars.bundle} en training/bundled/en-lemma/model-last
       - ${vars.bundle} en training/bundled/en-sent/model-last --aside
-      - ${vars.bundle} en_spacy training/bundled/en-spacy/model-last ${vars.english_search}
+      - ${vars.bundle} ${vars.english_search} en_spacy training/bundled/en-spacy/model-last
       - ${vars.bundle} en_spacy training/bundled/en-sent/model-last --aside
 
   - name: score-english
@@ -357,19 +357,19 @@ commands:
   - name: learn-chinese
     help: "Train the Chinese tagger and dependency parser."
     script:
-      - ${vars.train}/zh.cfg -o training/bundled/zh ${vars.chinese_paths}
+      - ${vars.train}/zh.cfg ${vars.chinese_paths} -o training/bundled/zh
 
   - name: learn-chinese-words
     help: "Train the Chinese segmenter that gives no tags."
     script:
-      - ${vars.train}/seg.cfg -o training/bundled/seg ${vars.chinese_paths}
+      - ${vars.train}/seg.cfg ${vars.chinese_paths} -o training/bundled/seg
 
   - name: bundle-chinese
     help: "Put them into the package, with a splitter that learns behind the new segmenter."
     script:
-      - ${vars.bundle} zh training/bundled/zh/model-last ${vars.chinese_search}
+      - ${vars.bundle} ${vars.chinese_search} zh training/bundled/zh/model-last
       - ${vars.bundle} zh training/bundled/seg/model-last --aside
-      - ${vars.train}/zh-sent.cfg -o training/bundled/zh-sent ${vars.chinese_paths}
+      - ${vars.train}/zh-sent.cfg ${vars.chinese_paths} -o training/bundled/zh-sent
       - ${vars.bundle} zh training/bundled/zh-sent/model-last --aside
 
   - name: score-chinese

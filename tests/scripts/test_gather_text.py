@@ -71,7 +71,7 @@ def test_another_kind_of_file_is_refused(kind, tmp_path, capsys):
             "a.md",
             "---\nt: x\n---\n- [今天](u)天气\n  *很好*。\n\n```\n这里是代码块\n```\n",
         ),
-        ("books", "a.txt", "今天天气\n_很好_。\n\n请写信给 ann@example.org。"),
+        ("books", "a.txt", "今天天气\n_很好_。\n\n请写信给 @安。"),
         ("lines", "a.txt", "__label__a 今天天气 很好。\n短句。"),
         ("tatoeba", "a.txt", "Fine.\t今天天氣 很好。\tcredit\n"),
         ("table", "a.csv", "id,text\n1,今天天气 很好。\n"),

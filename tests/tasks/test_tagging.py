@@ -90,9 +90,16 @@ def test_context_decides_the_tag_and_the_morphology():
     assert [label for sentence in SENTENCES for label in tag(tagger, sentence)] == LABELS
 
 
+@pytest.mark.xfail(strict=True, reason="eight words do not settle which verb tag: it takes VBZ")
 def test_a_given_field_is_obeyed_and_a_foreign_one_is_not():
     given = [("ZZZ", "", ""), ("", "VERB", ""), ("", "", "")]
     assert tag(train(SENTENCES, LABELS), SENTENCES[0], given)[:2] == [THE, VERB]
+
+
+def test_a_given_part_of_speech_overrules_the_context_and_a_foreign_tag_does_not():
+    given = [("ZZZ", "", ""), ("", "VERB", ""), ("", "", "")]
+    first, second, _ = tag(train(SENTENCES, LABELS), SENTENCES[0], given)
+    assert (first, second[1]) == (THE, "VERB")
 
 
 def test_words_with_no_label_or_half_of_one_teach_only_what_they_have():

@@ -105,7 +105,7 @@ def _fixed(first: Node) -> None:
     elif first.kind in ("case", "mark"):  # "according to", "so that"
         for part in rest:
             part.attach(parent, first.relation)
-    elif parent.pos == "NUM":  # "more than five"
+    elif parent.pos == "NUM" and not first.is_root:  # "more than five"
         for part in parts:
             part.attach(parent, "amod" if part.pos == "ADJ" else "quantmod")
     else:

@@ -180,7 +180,7 @@ class DependencyParser:
             "model": self.model.save(),
             "relations": self.labeller.save(),
             "clusters": self.clusters.save(),
-            "universal": self.is_universal,
+            "universal": bool(self.is_universal),
             **self.algorithm.save(),
         }
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import unicodedata
 from collections.abc import Mapping, Sequence
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -95,16 +96,16 @@ class _Shapes(dict[int, str]):
 _SHAPES = _Shapes()
 
 
+@lru_cache(2**14)
+def _without_typography(form: str) -> str:
+    return unicodedata.normalize("NFKC", form).translate(_TYPOGRAPHY)
+
+
 def spell(forms: Sequence[str]) -> Array:
     """The columns that follow from each word's spelling. Typography makes no difference."""
     plain, text = forms, "".join(forms)
     if not text.isascii() or "``" in text or "''" in text:
-        plain = [
-            _TYPED_QUOTES.get(form, form)
-            if form.isascii()
-            else unicodedata.normalize("NFKC", form).translate(_TYPOGRAPHY)
-            for form in forms
-        ]
+        plain = [_TYPED_QUOTES.get(f, f) if f.isascii() else _without_typography(f) for f in forms]
         text = "".join(plain)
     # Both cases must have the same length, and only this one letter's do not.
     lower = text.replace("İ", "i").lower().replace("ς", "σ")

@@ -5,6 +5,7 @@ from __future__ import annotations
 import sys
 import unicodedata
 from collections.abc import Mapping
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -38,13 +39,14 @@ class Alphabet:
     def __init__(self, variants: Mapping[str, str]) -> None:
         self.variants = dict(variants)
         self._folds = str.maketrans({**_PUNCTUATION, **self.variants})
+        self.simplify = lru_cache(2**14)(self._simplify)
         # Filled in as characters are met. Pages of zeros cost nothing.
         self.table = np.zeros((sys.maxunicode + 1, 3), np.int32)
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Alphabet, (self.variants,)
 
-    def simplify(self, word: str) -> str:
+    def _simplify(self, word: str) -> str:
         """The word as later models should read it."""
         return word.translate(self._folds) if word.strip("!！?？") else "."
 
