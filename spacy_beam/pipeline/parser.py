@@ -20,6 +20,7 @@ from ..engine.jit.compiler import Array
 from ..engine.settings import Settings
 from ..engine.weights.storage import StoredFields
 from ..errors import InputError, SettingError, WeightsError
+from ..tasks.dependency import universal
 from ..tasks.dependency.algorithms import VARIANTS, Algorithm, choose
 from ..tasks.dependency.parser import DependencyParser, Trees, with_lemmas
 from ..tasks.lexical.attributes import Words
@@ -175,7 +176,10 @@ class BeamParser(TagReader):
         words, trees, chosen = self._gold_trees(gold)
         self.jackknife(gold)
         read = _with_lemmas(gold, words, chosen) if self._algorithm.PARSER else words
-        return self.new_task(clusters, read, trees, lambda: self._grammar(gold, words, chosen))
+        parser = self.new_task(clusters, read, trees, lambda: self._grammar(gold, words, chosen))
+        labels, ids = gold.tags().select(chosen)
+        parser.is_universal = universal.holds(*trees, [labels[n][1] for n in ids.tolist()])
+        return parser
 
     def new_task(
         self, clusters: Lookup, words: Words, trees: Trees, grammar: Callable[[], Array]

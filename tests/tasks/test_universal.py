@@ -47,6 +47,7 @@ def test_punctuation_loses_its_dependents_and_the_tree_stays_projective(tree, pa
         ("advmod", "NOUN VERB", [1, 1], True),
         ("advmod", "ADV VERB", [1, 1], False),
         ("advmod", "ADP NOUN VERB", [2, 0, 2], False),  # As "of course" is.
+        ("case", "ADP VERB VERB NOUN", [3, 0, 0, 3], False),  # Japanese has such fixed words.
         ("conj", "NOUN NOUN", [1, 1], True),
         ("aux", "AUX DET NOUN VERB", [3, 2, 0, 3], True),
         ("nsubj", "PUNCT VERB", [1, 1], True),
@@ -63,13 +64,16 @@ def test_what_bars_the_first_words_relation(relation, parts, heads, is_barred):
     ("names", "heads", "expected"),
     [
         (["ROOT", "conj", "obl"], [0, 0, 0], True),
+        (["ROOT", "conj", "obl"], [0, -1, 0], True),
         (["conj", "ROOT", "obl"], [1, 1, 1], False),
+        (["ROOT", "det", "obl"], [0, 0, 0], False),
         (["ROOT", "dobj", "obl"], [0, 0, 0], False),
         (["ROOT", "conj", "nmod"], [0, 0, 0], False),
     ],
 )
-def test_only_version_2_brings_the_rules(names, heads, expected):
-    assert universal.is_universal(names, np.arange(3), np.array(heads)) == expected
+def test_only_a_treebank_that_keeps_version_2s_rules_brings_them(names, heads, expected):
+    heads = np.array(heads, np.int32)
+    assert universal.holds(heads, names, np.arange(3), ["NOUN"] * 3) is expected
 
 
 @pytest.fixture(scope="module")

@@ -85,7 +85,6 @@ class DependencyParser:
         )
         parser = cls(algorithm, LinearModel(algorithm.NOTATION, templates), labeller, clusters)
         parser._projectivise(words, trees)
-        parser.is_universal = universal.is_universal(trees.names, trees.relations, trees.heads)
         if not len(labeller.labels):  # No arc has a relation.
             labeller.labels.add([("dep", "", "")], relations.sublabels)
         return parser
@@ -180,7 +179,7 @@ class DependencyParser:
             "model": self.model.save(),
             "relations": self.labeller.save(),
             "clusters": self.clusters.save(),
-            "universal": bool(self.is_universal),
+            "universal": self.is_universal,
             **self.algorithm.save(),
         }
 

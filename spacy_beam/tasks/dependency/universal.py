@@ -13,10 +13,11 @@ import numpy as np
 from ...engine.hashing import hash_name
 from ...engine.jit.compiler import Array, entry, kernel
 from ..lexical.attributes import POS
-from ..lexical.labels import Label
+from ..lexical.labels import UNKNOWN, Label
 from ..lexical.lookup import Lookup, find
 from ..sequence.labelling import KEEP_ALL, Effect
 
+_SLIPS = 0.005  # The share of its arcs in which a treebank may break the rules.
 _PARTS = "ADJ ADP ADV AUX CCONJ DET INTJ NOUN NUM PART PRON PROPN PUNCT SCONJ SYM VERB X"
 _RELATIONS = (
     "acl advcl advmod amod appos aux case cc ccomp clf compound conj cop csubj dep det discourse "
@@ -81,12 +82,22 @@ def effect(label: Label) -> Effect:
     return Effect(KEEP_ALL, _REMEMBERED.get(relation, 0), clash | _PUNCT * (relation != "punct"))
 
 
-def is_universal(names: Sequence[str], relations: Array, heads: Array) -> bool:
-    """Whether a treebank has the relations of version 2, and points them as that does."""
-    own = np.array([name.partition(":")[0].lower() for name in names] + [""])[relations]
-    is_leftward = (heads > np.arange(len(heads)))[np.isin(own, _RIGHTWARD)]
-    found = set(own.tolist()) - {""}
-    return "obl" in found and found <= RELATIONS and 20 * is_leftward.sum() <= len(is_leftward)
+def holds(heads: Array, names: Sequence[str], relations: Array, parts: Sequence[str]) -> bool:
+    """Whether a treebank has the relations of version 2, and all but keeps to their rules.
+
+    heads, relations: (words,) as in `Trees`. parts: each word's part of speech.
+    """
+    found = {names[n].partition(":")[0].lower() for n in set(relations.tolist()) - {UNKNOWN}}
+    if "obl" not in found or not found <= RELATIONS:
+        return False
+    tokens = np.zeros((len(heads), POS + 1), np.int32)
+    tokens[:, POS] = list(map({part: hash_name(part, 31) for part in set(parts)}.get, parts))
+    own = np.arange(len(heads), dtype=np.int32)
+    traits, room = np.empty((2, len(heads)), np.int32)
+    heads = np.where(heads == UNKNOWN, own, heads)
+    prepare(heads, tokens, np.zeros(len(heads), bool), PARTS, traits, room)
+    clashes = np.array([*(effect((name,)).clash for name in names), 0])[relations]
+    return bool(np.count_nonzero((traits & clashes)[heads != own]) <= _SLIPS * len(heads))
 
 
 @entry
@@ -103,9 +114,12 @@ def prepare(
         _promote_heirs(heads, heirs)
     for word, head in enumerate(heads):
         heirs[head] = word  # From here on, only whether a word has a child counts.
+    joins = False
     for word, head in enumerate(heads):
-        if word == head + 1 and heirs[word] < 0 and not (traits[word] | traits[head]) & _PUNCT:
-            # As in "of course", the two may be one fixed word, of any part of speech.
+        # Lone words right after their head may make one fixed word with it, as in "of course".
+        joins = word == head + 1 or (joins and heads[word - 1] == head)
+        joins &= heirs[word] < 0 and not (traits[word] | traits[head]) & _PUNCT
+        if joins:
             traits[head] |= _MAY_BE_FIXED
         elif word != head and traits[word] & _CONTENT:
             traits[head] |= _PHRASE
