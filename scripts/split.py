@@ -95,7 +95,7 @@ def masc(source: Path) -> Layout:
             (p for p, names in MASC_HELD_OUT.items() if re.match(names, file.name)), "train"
         )
         text = _MASC_MARKUP.sub("(-NONE- ", read_text(file)).replace(*_MASC_SLIP)
-        trees = brackets.from_string(text, skip_invalid=True, name=str(file))
+        trees = brackets.valid_trees(text, str(file))
         parts[part] += (brackets.to_sentence(tree, unspaced=False) for tree in trees)
     # An e-mail address would stand among the strings of a model.
     parts["train"] = [each for each in parts["train"] if "@" not in each.text]

@@ -58,10 +58,13 @@ def read_trees(
     return _with_heads([tree for s in sources for _, tree in _read(_text(s), s.name)], rules)
 
 
-def from_string(
-    text: str, rules: HeadRules | None = None, *, skip_invalid: bool = False, name: str = "<string>"
-) -> list[Tree]:
-    return _with_heads([tree for _, tree in _read(text, name, skip_invalid)], rules)
+def from_string(text: str, rules: HeadRules | None = None) -> list[Tree]:
+    return _with_heads([tree for _, tree in _read(text, "<string>")], rules)
+
+
+def valid_trees(text: str, name: str) -> list[Tree]:
+    """Those of a file's text that are valid, with a notice of the rest. They have no heads yet."""
+    return [tree for _, tree in _read(text, name, skip_invalid=True)]
 
 
 def read_sentences(source: Input, skip_invalid: bool = False) -> Iterator[Sentence]:

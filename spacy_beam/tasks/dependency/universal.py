@@ -91,7 +91,8 @@ def holds(heads: Array, names: Sequence[str], relations: Array, parts: Sequence[
     if "obl" not in found or not found <= RELATIONS:
         return False
     tokens = np.zeros((len(heads), POS + 1), np.int32)
-    tokens[:, POS] = list(map({part: hash_name(part, 31) for part in set(parts)}.get, parts))
+    hashes = {part: hash_name(part, 31) for part in set(parts)}
+    tokens[:, POS] = [hashes[part] for part in parts]
     own = np.arange(len(heads), dtype=np.int32)
     traits, room = np.empty((2, len(heads)), np.int32)
     heads = np.where(heads == UNKNOWN, own, heads)
