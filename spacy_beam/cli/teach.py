@@ -13,7 +13,7 @@ from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
-from ..corpus import brackets, formats
+from ..corpus import formats
 from ..corpus.sentence import BLANK, Sentence
 from ..corpus.treebank import Reader
 from ..distillation import teachers
@@ -127,6 +127,8 @@ def _require_extra() -> None:
 
 def _treebank(paths: list[str], options: Namespace) -> list[Sentence]:
     """Brackets give dependencies only by named head rules; `# constituency` gives brackets."""
+    from ..corpus import brackets
+
     reader = Reader(
         None, None, options.skip_invalid, options.relations or "keep", options.head_rules
     )

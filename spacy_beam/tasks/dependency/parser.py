@@ -120,7 +120,10 @@ class DependencyParser:
         tokens, starts = self._tokens(words, grammar), words.starts
         found, scores = self._search(tokens, starts, settings, settings.n_best, constraints)
         found = found[: (scores != NO_SCORE).sum(axis=0).max(initial=1)]
-        trees = [self._label(tokens, starts, row.copy(), settings, constraints) for row in found]
+        trees = [
+            self._label(tokens, starts, row.copy(), settings, constraints, mends=rank == 0)
+            for rank, row in enumerate(found)
+        ]
         scores = _without_repeats(trees, starts, scores[: len(found)])
         if not with_confidence or self.calibration is None:
             return Ranking(trees, scores, None)
@@ -263,12 +266,16 @@ class DependencyParser:
         heads: Array,
         settings: Settings,
         constraints: Constraints | None = None,
+        mends: bool = True,
     ) -> Trees:
+        """If it `mends`, punctuation loses its dependents. That would make alternatives alike."""
         labels, names = self.labeller.labels, self.names
         traits = NO_TRAITS
         if self.is_universal:
             traits, room = np.empty((2, len(heads)), np.int32)
-            is_free = constraints.leave_free(starts) if constraints else np.ones(len(heads), bool)
+            is_free = np.full(len(heads), mends)
+            if constraints:
+                is_free &= constraints.leave_free(starts)
             universal.prepare(heads, tokens, is_free, universal.PARTS, traits, room)
         items = self._arcs(tokens, starts, heads)._replace(traits=traits)
         if constraints and constraints.relations:
