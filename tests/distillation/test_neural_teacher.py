@@ -114,6 +114,15 @@ def test_eight_bits_give_the_same_labels_here_but_are_not_mixed_with_others(teac
     assert teach(kept, "text.txt", "-o", "silver")[0] == 1
 
 
+def test_eight_bits_keep_the_vectors_of_an_encoder_with_wide_layers(tmp_path, monkeypatch):
+    monkeypatch.setitem(SHAPE, "intermediate_size", 128)
+    encoder = Encoder.pretrained(str(save_encoder(tmp_path, "roberta")), None).eval()
+    with torch.no_grad():
+        exact = encoder.words([["Cats", "swim"]])
+        encoder.quantise()
+        assert 0 < (encoder.words([["Cats", "swim"]]) - exact).abs().max() < 0.02
+
+
 def test_a_treebanks_constituency_comments_teach_brackets(teach, tiny):
     tree = "(S (NP (NN Rain)) (VP (VBD fell) (JJ cold)))"
     Path("gold.conllu").write_text(f"# constituency = {tree}\n{CROSSING}", encoding="utf-8")
