@@ -25,7 +25,10 @@ _TABLE = re.compile(r"(?<=<!-- scores -->).*(?=<!-- end -->)", re.DOTALL)
 
 def valid_share(sentences: Sequence[Sentence], language: str) -> float:
     """Of the sentences in which the UD validator finds no error, up to its level 3."""
-    numbered = [replace(s, comments=[f"# sent_id = {n}"]) for n, s in enumerate(sentences)]
+    numbered = [
+        replace(each, comments=[f"# sent_id = {number}"], verbatim=False, empty_nodes={})
+        for number, each in enumerate(sentences)
+    ]
     with TemporaryDirectory() as folder:
         with open_output(file := Path(folder, "parsed.conllu")) as stream:
             conllu.write(numbered, stream)

@@ -109,6 +109,7 @@ def test_the_table_of_texts_is_fetched_and_gathered(tmp_path, monkeypatch):
 def test_the_validator_counts_sentences():
     sound = sentence("Owls/NOUN/NNS/2/nsubj hunt/VERB/VBP/0/root")
     faulty = sentence("Owls/NOUN/NNS/3/nsubj bats/NOUN/NNS/3/nsubj hunt/VERB/VBP/0/root")
+    sound.verbatim = True  # As one with given words is.
     assert card.valid_share([sound, faulty, sound, sound], "en") == 0.75
 
 
