@@ -19,13 +19,11 @@ from ..weights.averaged import (
     is_full,
     prefetch_key,
     prefetch_row,
-    was_loaded,
 )
 
 # An update is large beside weights that were averaged and saved, and would make them forget. So it
-# is divided by these, except in the columns of new labels. A feature that had no weights is rare in
-# the old text, and can learn much without harm to that.
-GENTLE, GENTLE_IF_NEW = 16, 2
+# is divided by this, except in the columns of new labels.
+GENTLE = 8
 _AHEAD = 8  # How many changes ahead their weights are sent for.
 KEY, COLUMN, WIDTH, DELTA, _PLACE = range(5)
 NOTED, APPLIED, _LOST = range(3)
@@ -119,9 +117,8 @@ def apply(averaged: AveragedWeights, update: SparseUpdate, admitted: int) -> boo
         change = entries[counts[APPLIED]]
         prefetch_key(averaged, entries[min(counts[APPLIED] + 2 * _AHEAD, counts[NOTED] - 1), KEY])
         prefetch_row(averaged, entries[min(counts[APPLIED] + _AHEAD, counts[NOTED] - 1), KEY])
-        delta = change[DELTA]
-        if change[COLUMN] < averaged.counts[OLD_COLUMNS]:
-            delta = int(delta / (GENTLE if was_loaded(averaged, change[KEY]) else GENTLE_IF_NEW))
+        is_old = change[COLUMN] < averaged.counts[OLD_COLUMNS]
+        delta = int(change[DELTA] / GENTLE) if is_old else change[DELTA]
         if delta != 0 and _is_admitted(averaged, change[KEY], admitted):
             if is_full(averaged):
                 return False

@@ -22,14 +22,14 @@ _START_SHIFT, _SIZE_MASK, _SPARSE = 16, 0x7FFF, 1
 
 _KEY, _ROW = range(2)
 _PLACES = LINE // 16
-CLOCK, _FEATURES, _CELLS, OLD_COLUMNS, _OLD_CELLS = range(5)
+CLOCK, _FEATURES, _CELLS, OLD_COLUMNS = range(4)
 
 
 class AveragedWeights(NamedTuple):
     lines: Array  # (places, 2): _KEY and _ROW, by open addressing.
     cells: Array
     history: Array  # For each weight, the sum of its changes, each times the steps before it.
-    counts: Array  # CLOCK, _FEATURES, _CELLS; and how many columns and cells were loaded.
+    counts: Array  # CLOCK, _FEATURES, _CELLS, OLD_COLUMNS
 
 
 @kernel
@@ -155,13 +155,6 @@ def has_key(averaged: AveragedWeights, key: int) -> bool:
 
 
 @kernel
-def was_loaded(averaged: AveragedWeights, key: int) -> bool:
-    """Whether a feature had weights before this training began."""
-    row = averaged.lines[_find(averaged.lines, key), _ROW]
-    return row != 0 and row >> _START_SHIFT < averaged.counts[_OLD_CELLS]
-
-
-@kernel
 def add(averaged: AveragedWeights, key: int, column: int, width: int, delta: int) -> None:
     """Change one of a feature's `width` weights. The table must not be full."""
     cell = _cell(averaged, key, column, width)
@@ -199,13 +192,12 @@ def make_averaged(rows: Rows | None = None) -> AveragedWeights:
     """All zeros; or weights that were frozen, which then learn gently."""
     places, size = max(1 << (2 * len(rows.keys) if rows else 0).bit_length(), 1024), 4 * _SLACK
     cells, history = np.zeros(size, np.int32), np.zeros(size, np.int64)
-    averaged = AveragedWeights(_make_lines(places), cells, history, np.zeros(5, np.int64))
+    averaged = AveragedWeights(_make_lines(places), cells, history, np.zeros(4, np.int64))
     if rows and len(rows.keys):
         widths, done = rows.widths().astype(np.int64), np.zeros(2, np.int64)
         while not _thaw(averaged, rows, widths, done):
             averaged = enlarge(averaged)
         averaged.counts[OLD_COLUMNS] = widths.max()
-        averaged.counts[_OLD_CELLS] = averaged.counts[_CELLS]
     return averaged
 
 
@@ -264,10 +256,7 @@ def thin(averaged: AveragedWeights) -> AveragedWeights:
     index = _make_lines(max(len(averaged.lines) // 2, _PLACES))
     size = len(averaged.cells)
     thinned = AveragedWeights(index, np.zeros(size, np.int32), np.zeros(size, np.int64), counts)
-    was_old = averaged.lines[chosen, _ROW] >> _START_SHIFT < counts[_OLD_CELLS]
-    _copy_features(averaged, thinned, chosen[was_old])
-    counts[_OLD_CELLS] = counts[_CELLS]
-    _copy_features(averaged, thinned, chosen[~was_old])
+    _copy_features(averaged, thinned, chosen)
     return thinned
 
 
