@@ -12,6 +12,11 @@ from typing import Any
 from llvmlite import binding
 from numba.core.codegen import JITCodeLibrary
 from numba.core.compiler import Compiler
+from numba.core.typed_passes import InlineOverloads, NopythonRewrites
+from numba.core.untyped_passes import InlineClosureLikes
+
+# Kernels have no closures, comprehensions or arithmetic on whole arrays, and LLVM inlines them.
+_NEEDLESS = InlineClosureLikes, InlineOverloads, NopythonRewrites
 
 
 class _EntryCode(JITCodeLibrary):
@@ -44,6 +49,12 @@ class _KernelCode(_EntryCode):
 
 class EntryCompiler(Compiler):
     CODE: type[JITCodeLibrary] = _EntryCode
+
+    def define_pipelines(self) -> list[Any]:
+        (pipeline,) = super().define_pipelines()
+        pipeline.passes = [step for step in pipeline.passes if step[0] not in _NEEDLESS]
+        pipeline.finalize()
+        return [pipeline]
 
     def compile_extra(self, func: Any) -> Any:
         self.state.library = self.CODE(self.state.targetctx.codegen(), func.__qualname__)

@@ -15,9 +15,9 @@ from ...engine.settings import Settings
 from ...engine.templates import Atom
 from ...engine.weights.storage import StoredFields
 from ..lexical.attributes import SPACE, SPELLING, hide_words, token_matrix
-from ..lexical.labels import Labels
+from ..lexical.labels import Label, Labels
 from ..lexical.lookup import Lookup
-from ..sequence.labelling import LINKS, Items, Labeller, make_notation, window_atoms
+from ..sequence.labelling import LINKS, Effect, Items, Labeller, make_notation, window_atoms
 from . import places
 from .evidence import UNCOUNTED, Evidence
 from .layouts import with_layouts
@@ -161,6 +161,13 @@ NOTATION = make_notation(
 _UNTRUE_SPACING = 0.1  # Docs made from lists of words have a space after every one.
 
 
+class _Decisions(Labeller):
+    @staticmethod
+    def effect(label: Label) -> Effect:
+        """Starts with no mark are rare, and a learner that is even-handed misses most of them."""
+        return Effect(blame=2 if label[0] == "inside" else 1)
+
+
 class Senter:
     """Finds the sentences in paragraphs."""
 
@@ -184,7 +191,7 @@ class Senter:
         labels = Labels("decisions")
         labels.add([("inside", "", ""), ("start", "", "")], lambda label: label[:1])
         varied = with_layouts(paragraphs.with_lone_sentences_joined(), forms, Random(0))
-        labeller = Labeller(labels, LinearModel(NOTATION, templates))
+        labeller = _Decisions(labels, LinearModel(NOTATION, templates))
         return cls(labeller, clusters, Evidence.count(*varied))
 
     @property
@@ -231,7 +238,7 @@ class Senter:
 
     @classmethod
     def load(cls, record: StoredFields) -> Senter:
-        labeller = Labeller.load("decisions", NOTATION, record)
+        labeller = _Decisions.load("decisions", NOTATION, record)
         record.check(len(labeller.labels) == 2, "a sentence splitter has two labels")
         sifts = record.has("evidence")  # The first release's weights decide at every word.
         evidence = Evidence.load(record.record("evidence")) if sifts else Evidence.none()

@@ -19,7 +19,7 @@ from ...engine.jit.compiler import Array, kernel
 from ...engine.learning.perceptron import credit
 from ...engine.learning.updates import SparseUpdate
 from ...engine.model import LinearModel, Problem
-from ...engine.search import Sentences, advance, begin, expand, offer
+from ...engine.search import NO_GAP, Sentences, advance, begin, expand, offer
 from ...engine.settings import Settings
 from ...engine.templates import NO_WORD, Atom, Notation, Template, TemplateGroup
 from ...engine.weights.storage import StoredFields
@@ -39,7 +39,7 @@ SHORTLIST = 4  # Only the labels that do best on the window alone meet the histo
 _NOTED_ITEM, _LISTED, _LIST = range(3)
 _LABEL, _SCORE = range(2)
 ANCHORS, KEEP_ALL = 1, -1
-_KEEP, _ADD, _CLASH = range(3)
+_KEEP, _ADD, _CLASH, _BLAME = range(4)
 NO_TRAITS = np.zeros(0, np.int32)
 Self = TypeVar("Self", bound="Labeller")
 
@@ -50,6 +50,7 @@ class Effect(NamedTuple):
     keep: int = KEEP_ALL
     add: int = 0
     clash: int = 0
+    blame: int = 1  # How many mistakes it counts as, where it is wrong.
 
 
 class Labelling(NamedTuple):
@@ -58,7 +59,7 @@ class Labelling(NamedTuple):
     candidate_set: Array  # Each item's candidate set of labels.
     known: Array  # The fields that each item's label is known to have.
     traits: Array  # By word: bits that bar labels as the memory's do. Empty to bar none at all.
-    effects: Array  # (labels, 3)
+    effects: Array  # (labels, 4)
     fields: Array
     sublabel_starts: Array
     sublabels: Array
@@ -160,7 +161,7 @@ def _cost(task: Labelling, item: int, label: int, memory: int) -> int:
     for field in range(FIELDS):
         known = task.known[item, field]
         cost += (known != UNKNOWN) & (known != task.fields[label, field])
-    return cost
+    return cost * task.effects[label, _BLAME]
 
 
 @kernel
@@ -180,7 +181,7 @@ def _candidates(task: Labelling, item: int) -> tuple[int, int]:
 def _shortlist(task: Labelling, scorer: Scorer, item: int, labels: Array) -> None:
     """Note the best labels by the window, and the best of the cheapest if it is not among them."""
     best, size = scorer.notes[_LIST:], 0
-    right, right_cost, right_score = 0, FIELDS + 1, 0
+    right, right_cost, right_score = 0, NO_GAP, 0
     for label in labels:
         score = label_score(task, scorer.sums, label)
         if right_cost > 0 or score > right_score:
@@ -247,7 +248,7 @@ class Labeller:
     def __init__(self, labels: Labels, model: LinearModel) -> None:
         self.labels = labels
         self.model = model
-        self._effects = np.zeros((0, 3), np.int32)
+        self._effects = np.zeros((0, 4), np.int32)
 
     @staticmethod
     def effect(label: Label) -> Effect:
