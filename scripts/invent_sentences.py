@@ -75,6 +75,7 @@ class Inventor:
             self.aside: 3,
             self.ellipsis: 4,
             self.address: 3,
+            self.numbers: 1,
         }
         [recipe] = self.chance.choices(list(recipes), list(recipes.values()))
         return [self.sentence()] * self.maybe(0.3) + recipe()
@@ -204,7 +205,7 @@ class Inventor:
         opener, closer = list(self.pick(_QUOTES))
         verb, noun = self.pick(_SAYING.split()), self.pick(self.nouns)
         titled = f"{self.pick(abbreviations.TITLES)} {self.name()}"
-        speaker = self.pick([self.name()] * 4 + ["he", "she", "I", f"the {noun}", titled])
+        speaker = self.pick([self.name()] * 4 + [titled] * 2 + ["he", "she", "I", f"the {noun}"])
         saying = self.pick([f"{speaker} {verb}"] * 3 + [f"{verb} {speaker}"])
         saying += self.pick([".", ".", f" {self.pick(self.tails)}"])
         reported = f"{opener}{self.clause()}{self.pick(',,!?')}{closer} {saying}"
@@ -235,6 +236,11 @@ class Inventor:
             return [f"{self.clause()}{points} {after}{self.pick(self.tails)}"]
         points = self.pick([" . . . .", ". . . .", "....", "...", "…", "?!", "!!", "??", "!?"])
         return [self.clause() + points, self.sentence()]
+
+    def numbers(self) -> Paragraph:
+        """A number on each side of the stop, and no list."""
+        first, second = (self.chance.randint(10, self.pick([99, 2030])) for _ in range(2))
+        return [f"{self.pick(self.heads)} {first}.", f"{second} {self.pick(self.tails)}"]
 
     def address(self) -> Paragraph:
         name, noun, number = self.name(), self.pick(self.nouns).lower(), self.number()

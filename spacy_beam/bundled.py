@@ -3,12 +3,8 @@
 from __future__ import annotations
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
 
 from .errors import WeightsError
-
-if TYPE_CHECKING:
-    from spacy.language import Language
 
 _PACKAGE = Path(__file__).parent
 PIPELINES = _PACKAGE / "pretrained"
@@ -29,10 +25,3 @@ def path(name: str) -> Path:
             "To load a pipeline of your own, use spacy.load."
         )
     return PIPELINES / name
-
-
-def load(name: str, **overrides: Any) -> Language:
-    """A bundled pipeline. Takes `config`, `exclude` and the rest as `spacy.load` does."""
-    import spacy
-
-    return spacy.load(path(name), **overrides)

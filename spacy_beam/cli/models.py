@@ -14,6 +14,7 @@ from spacy.language import Language
 from .. import bundled
 from ..errors import BeamError, SettingError, WeightsError
 from ..files import read_text
+from ..pipeline.head_start import compile_ahead
 from ..tokenizers.repairs import keep_long_runs
 
 # --beam-width goes to the first of these groups that the pipeline has.
@@ -58,6 +59,7 @@ def load(
         raise
     except Exception as error:  # Any component may fail to load, in any way.
         raise _unloadable(model, error) from error
+    compile_ahead(nlp)
     return _without_length_limit(nlp)
 
 

@@ -80,6 +80,10 @@ class BeamPipe(StoredPipe):
         """Whether these Docs have any of the annotation that the component learns."""
         raise NotImplementedError
 
+    def begins_from(self, gold: Gold) -> bool:
+        """Whether `initialize` begins anew from these Docs, or keeps the weights."""
+        return self.teaches(gold)
+
     def untrained(self, gold: Gold, clusters: Lookup) -> Any:
         """A task with labels for this corpus, and no weights yet."""
         raise NotImplementedError
@@ -185,7 +189,7 @@ class BeamPipe(StoredPipe):
         references, self._schedule = [example.reference for example in examples], None
         schedule = self._follow(references)
         gold = Gold(*schedule.survey(references)) if schedule else Gold(references)
-        if self.teaches(gold):
+        if self.begins_from(gold):
             pipes = [pipe for _, pipe in nlp.components] if nlp else []
             earlier = pipes[: pipes.index(self)] if self in pipes else pipes
             # Most of the corpus must say so: any tokenizer cuts "!!!" into characters.

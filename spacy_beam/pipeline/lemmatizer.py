@@ -32,10 +32,6 @@ class BeamLemmatizer(TagReader):
     _dictionary: dict | None = None  # What `initialize` was given, while it runs.
 
     @property
-    def _is_beginning(self) -> bool:
-        return self._dictionary is not None
-
-    @property
     def labels(self) -> tuple[str, ...]:
         return ()
 
@@ -84,15 +80,18 @@ class BeamLemmatizer(TagReader):
         dictionary: For each part of speech, its lemmas, each with a list of its irregular forms.
             It is evidence for words that the corpus lacks, and is saved with the weights.
         """
-        self._dictionary = dictionary or {}
+        self._dictionary = dictionary
         try:
             super().initialize(get_examples, nlp=nlp, clusters=clusters)
         finally:
             self._dictionary = None
 
     def teaches(self, gold: Gold) -> bool:
+        return _has_lemmas(gold)
+
+    def begins_from(self, gold: Gold) -> bool:
         """A corpus with no lemmas teaches a component that knows none to copy the forms."""
-        knows_none = not self.has_weights() or (self._is_beginning and not self.task.lexicon.counts)
+        knows_none = not (self.has_weights() and self.task.lexicon.counts)
         return _has_lemmas(gold) or (len(gold.word_tokens) > 0 and knows_none)
 
     def untrained(self, gold: Gold, clusters: Lookup) -> Lemmatizer:

@@ -5,7 +5,6 @@ from __future__ import annotations
 import warnings
 from collections.abc import Callable, Collection, Iterable, Sequence
 from functools import cached_property
-from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from spacy.pipeline.dep_parser import parser_score
@@ -13,7 +12,6 @@ from spacy.tokens import Doc
 from spacy.training import Example
 from spacy.vocab import Vocab
 
-from .. import bundled
 from ..checks import check_choice
 from ..corpus.relations import is_spacy_scheme, is_universal_scheme
 from ..engine.jit.compiler import Array
@@ -119,15 +117,8 @@ class BeamParser(TagReader):
     def design(self) -> dict[str, Any]:
         return {"algorithm": self.algorithm, **self._algorithm.design()}
 
-    def bundle_name(self) -> str:
-        return super().bundle_name() + "_spacy" * (self.scheme == "spacy")
-
-    def from_disk(self, path: str | Path, *, exclude: Iterable[str] = ()) -> BeamParser:
-        """Of the bundled English parsers, `scheme` chooses, whichever pipeline is being loaded."""
-        pipeline = Path(path).resolve().parent
-        if self.scheme and pipeline.parent == bundled.PIPELINES.resolve():
-            path = bundled.path(self.bundle_name()) / self.FACTORY
-        return super().from_disk(path, exclude=exclude)
+    def chosen_bundle(self) -> str | None:
+        return self.scheme and self.vocab.lang + "_spacy" * (self.scheme == "spacy")
 
     def load_task(self, record: StoredFields) -> DependencyParser:
         task = (self._algorithm.PARSER or DependencyParser).load(record, self._algorithm)

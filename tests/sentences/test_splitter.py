@@ -131,3 +131,13 @@ def test_further_training_learns_boundaries_where_the_first_had_none():
     nlp.from_bytes(nlp.to_bytes())
     assert nlp.evaluate(corpus(nlp, 1, ["ok"]))["sents_f"] < 0.5
     assert trained(nlp, corpus(nlp, 2, ["ok"])).evaluate(corpus(nlp, 1, ["ok"]))["sents_f"] > 0.98
+
+
+@pytest.mark.parametrize(("truth", "loss"), [(START, 2), (INSIDE, 1)])
+def test_a_missed_start_is_two_mistakes_and_a_false_one_is_one(truth, loss):
+    given, forms = paragraphs(f"It fell ~. {'|' * (truth == START)}Many")
+    senter = Senter.untrained("default", Lookup.of(), given, forms)
+    senter.evidence = evidence.Evidence.none()
+    known = np.array([START, UNKNOWN, UNKNOWN, truth], np.int32)
+    items = senter._items(given._replace(known=known), obeys=False)
+    assert senter.labeller.learn(items, Senter.SETTINGS, np.random.default_rng(0)) == loss

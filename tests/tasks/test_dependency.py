@@ -197,7 +197,7 @@ def test_an_arc_is_offered_the_usual_relations_of_its_kind_and_any_that_is_fixed
     parser = DependencyParser.untrained(["S0t"], Lookup.of(), words, gold)
     parser.learn(words, grammar, gold, parser.SETTINGS, np.random.default_rng(0))
     labels = parser.labeller.labels
-    (candidate_set,) = labels.dictionary.values
+    (candidate_set,) = set(labels.dictionary.values)
     offered = labels.candidates[
         labels.candidate_starts[candidate_set] : labels.candidate_starts[candidate_set + 1]
     ]
@@ -207,3 +207,19 @@ def test_an_arc_is_offered_the_usual_relations_of_its_kind_and_any_that_is_fixed
     items.known[1, 0] = labels.values[0]["slip"]
     chosen = parser.labeller.predict(items, relations.SETTINGS)
     assert [labels.items[label][0] for label in chosen[:3]] == ["det", "slip", "det"]
+
+
+def test_a_frequent_word_is_offered_only_its_own_usual_relations():
+    children = np.repeat([0, 1, 2], [600, 600, 10])
+    count = len(children)
+    ids = np.column_stack([children, np.full(count, 3)]).ravel()
+    forms = spell(["the", "all", "half", "day"])
+    words = Words(forms, ids, np.ones(2 * count, bool), np.arange(count + 1) * 2)
+    grammar = np.ones((2 * count, 4), np.int32)
+    numbers = np.array([0, 1, 1, 2])[ids]
+    gold = Trees(np.arange(2 * count, dtype=np.int32) | 1, ["det", "predet", "ROOT"], numbers)
+    parser = DependencyParser.untrained(["S0t"], Lookup.of(), words, gold)
+    parser.learn(words, grammar, gold, DependencyParser.SETTINGS, np.random.default_rng(0))
+    sets = parser._arcs(parser._tokens(words, grammar), words.starts, gold.heads).candidate_set
+    sizes = np.diff(parser.labeller.labels.candidate_starts)[sets]
+    assert sizes[[0, 600, 1200]].tolist() == [1, 1, 2]

@@ -97,9 +97,9 @@ class StoredPipe(TrainablePipe):
         """The settings other than templates that shape the weights, and so must match them."""
         return {}
 
-    def bundle_name(self) -> str:
-        """The bundled pipeline whose weights the component takes, if it is given no others."""
-        return self.vocab.lang
+    def chosen_bundle(self) -> str | None:
+        """The bundled pipeline that its settings ask for, in place of any other bundled one."""
+        return None
 
     def save_extras(self) -> dict[str, Any]:
         """What is saved beside the weights, even before there are any."""
@@ -158,7 +158,8 @@ class StoredPipe(TrainablePipe):
     def _find_bundled(self) -> None:
         if self._refusal:
             raise _Untrained(self._refusal)
-        language, config, name = self.vocab.lang, self.CONFIG, self.bundle_name()
+        language, config = self.vocab.lang, self.CONFIG
+        name = self.chosen_bundle() or language
         how = (
             f"Train it: `python -m spacy_beam config {config} -o {config}.cfg`, then `python -m "
             f"spacy train {config}.cfg --nlp.lang {language} --paths.train TRAIN --paths.dev DEV "
@@ -194,6 +195,9 @@ class StoredPipe(TrainablePipe):
             file.write(data)
 
     def from_disk(self: Self, path: str | Path, *, exclude: Iterable[str] = ()) -> Self:
+        is_bundled = Path(path).resolve().is_relative_to(bundled.PIPELINES.resolve())
+        if is_bundled and (name := self.chosen_bundle()):
+            path = bundled.path(name) / self.FACTORY
         self.adopt(self._read(Path(path) / sharing.FILE))
         _LOADED[id(self.vocab), Path(path).resolve()] = self.model
         return self

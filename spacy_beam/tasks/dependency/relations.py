@@ -17,7 +17,7 @@ from ...engine.jit.compiler import Array, entry
 from ...engine.search import Sentences
 from ...engine.settings import Settings
 from ...engine.templates import NO_WORD, Atom, Template
-from ..lexical.attributes import GRAMMAR, SPELLING, TAG, word_atoms
+from ..lexical.attributes import GRAMMAR, SPELLING, TAG, WORD, word_atoms
 from ..lexical.labels import EVERY, FIELDS, UNKNOWN, Label, is_usual, occurrences
 from ..lexical.lookup import Lookup, find
 from ..sequence.labelling import FOLLOWS, LINKS, OWN_WORD, Items, Labeller, make_notation
@@ -30,6 +30,8 @@ PARENT_FIRST, LATER_STILL, DISTANCE, SIDE, END = range(INNER + 1, INNER + 6)
 
 _FREQUENT = 50  # So many arcs of a kind in one batch give it a candidate set,
 _USUAL = 0.001  # of the labels that this share of them have.
+# The same for a kind with the child's word. `the` then has one label, and needs no scoring.
+_FREQUENT_WORD, _USUAL_FOR_WORD = 500, 0.01
 
 ALONE = ["Cwt", "Cw dir", "Cp Cm dir", "Csuf3 Cp", "Cc dir", "Pw dir"]
 PAIRS = [
@@ -100,22 +102,30 @@ def sublabels(label: Label) -> Iterator[str]:
 def settings_for(parser: Settings) -> Settings:
     """The labeller's own, with those of the parser that do not affect the search."""
     shared = "threads", "table_megabytes", "recorder"
-    return replace(SETTINGS, **{name: getattr(parser, name) for name in shared})
+    size = max(parser.max_weights // 3, SETTINGS.max_weights)
+    return replace(SETTINGS, max_weights=size, **{name: getattr(parser, name) for name in shared})
 
 
 class ArcLabeller(Labeller):
-    """Offers an arc only the relations that are usual for its direction and its child's tag."""
+    """Offers an arc only the relations that are usual for its direction and its child."""
 
     effect = staticmethod(universal.effect)
 
     def learn(self, items: Items, settings: Settings, random: np.random.Generator) -> int:
-        kinds = items.tokens[items.links[:, CHILD - LINKS], TAG] + items.links[:, SIDE - LINKS]
-        labels = self.labels.having(items.known)
-        has_own = (items.candidate_set != EVERY) | (occurrences(kinds) >= _FREQUENT)
-        offered = has_own & (labels != UNKNOWN) & is_usual(kinds, labels, _USUAL)
-        self.labels.allow(kinds[offered], labels[offered])
-        items.candidate_set[:] = self.labels.dictionary.get(kinds, EVERY)
-        return super().learn(items, settings, random)
+        rows, labels = items.tokens[children(items)], self.labels.having(items.known)
+        kinds = rows[:, TAG] + items.links[:, SIDE - LINKS]
+        keys = kinds + rows[:, WORD]
+        self._offer(kinds, labels, _FREQUENT, _USUAL)
+        self._offer(keys, labels, _FREQUENT_WORD, _USUAL_FOR_WORD)
+        by_word, by_tag = map(self.labels.dictionary.get, (keys, kinds))
+        sets = np.where(by_word == EVERY, by_tag, by_word)
+        return super().learn(items._replace(candidate_set=sets), settings, random)
+
+    def _offer(self, keys: Array, labels: Array, frequent: int, usual: float) -> None:
+        """Add the usual labels to the candidate sets of the keys that are frequent."""
+        has_own = (self.labels.dictionary.get(keys) != EVERY) | (occurrences(keys) >= frequent)
+        offered = has_own & (labels != UNKNOWN) & is_usual(keys, labels, usual)
+        self.labels.allow(keys[offered], labels[offered])
 
 
 def arcs(tokens: Array, starts: Array, heads: Array, candidates: Lookup) -> Items:
@@ -200,7 +210,8 @@ def _link(
             link[SIDE - LINKS] = side = 1 if child > parent else -1
             link[DISTANCE - LINKS] = side * band(min(child, parent), max(child, parent))
             kind: Any = np.int32(tokens[child, TAG] + side)
-            candidate_set[item] = find(candidates, kind, EVERY)
+            key: Any = np.int32(kind + tokens[child, WORD])
+            candidate_set[item] = find(candidates, key, find(candidates, kind, EVERY))
             for field in range(FIELDS):
                 known[item, field] = UNKNOWN
             child = own[_LATER]
