@@ -273,7 +273,7 @@ commands:
         --paths.train corpora/sentences/train --paths.dev corpora/ewt-gum/dev
 
   - name: teach-english
-    help: "Train a teacher of dependencies and brackets, and have it label two million words."
+    help: "Train a teacher of dependencies and brackets, and have it label nearly four million words."
     script:
       - python scripts/silver_text.py en corpora/text/en
       - >-
