@@ -54,7 +54,7 @@ vars:
   train: "python -m spacy train configs/bundled"
   bundle: "python -m spacy_beam.cli.bundle"
   # For speed, the bundled parsers search more narrowly than they were trained to.
-  english_search: "--set beam_dep.beam_width=4"
+  english_search: "--set beam_dep.beam_width=3 --finish corpora/ewt-gum/train --finish corpora/silver/recast.conllu"
   chinese_search: "--set beam_dep.beam_width=4"
   chinese_paths: "--paths.train corpora/gsdsimp-train.conllu --paths.dev treebanks/UD_Chinese-GSDSimp-r2.16/zh_gsdsimp-ud-dev.conllu"
   gsdsimp_files: "treebanks/UD_Chinese-GSDSimp-r2.16/zh_gsdsimp-ud"
@@ -309,7 +309,9 @@ commands:
     help: "Put them into the package, with a lemmatizer that learns on the new tagger's tags."
     script:
       - ${vars.bundle} ${vars.english_search} en training/bundled/en/model-last
-      - ${vars.bundle} en training/bundled/en-con/model-last --set beam_con.beam_width=3 --set beam_con.gap=250
+      - >-
+        ${vars.bundle} en training/bundled/en-con/model-last --finish assets/everyday.ptb
+        --set beam_con.beam_width=3 --set beam_con.gap=250
       - >-
         ${vars.train}/en-lemma.cfg -o training/bundled/en-lemma
         --paths.train corpora/ewt-gum/train --paths.dev corpora/ewt-gum/dev

@@ -17,7 +17,7 @@ from spacy_beam.cli import run_script
 from spacy_beam.corpus.sentence import Sentence, paragraphs
 from spacy_beam.corpus.treebank import Reader
 
-INVENTED = 12_000  # Paragraphs.
+INVENTED = 8_000  # Paragraphs.
 _ENDED = re.compile(r"[.?!][\"')\]]*$")
 
 
@@ -44,7 +44,7 @@ def run(options: Namespace) -> None:
     )
     inventor = Inventor([*ewt, *gum, *craft[::10]])
     sources = {
-        "ewt": texts(ewt) * 2,
+        "ewt": texts(ewt) * 3,
         "gum": texts(gum) * 2,
         # CRAFT is most of the text and all of one kind. Whole, it drowns EWT's unmarked boundaries.
         "craft": texts(craft)[::3],

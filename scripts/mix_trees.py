@@ -2,8 +2,8 @@
 
 CRAFT is gold but all science, and six times the size of GUM, whose trees are a parser's. So GUM is
 mended and counted twice. It is also spread through CRAFT, so that each fold of the tagger's
-jackknifing has seen both. Dev is GUM's, and test is CRAFT's. MASC's gold trees, if given, take
-GUM's place, and are counted six times.
+jackknifing has seen both. Dev is GUM's, and test is CRAFT's. MASC's gold trees are counted
+three times, and GUM then only once; its dev is then the dev.
 """
 
 import random
@@ -21,7 +21,7 @@ from spacy_beam.trees import Tree
 
 GUM_COPIES = 2
 EVERYDAY_COPIES = 5
-MASC_COPIES = 6
+MASC_COPIES = 3
 _MASC_TEXT = 50  # Trees that stay together.
 _RELATIVE_PRONOUNS = ("WDT", "WP")
 
@@ -55,15 +55,17 @@ def _write(trees: Iterable[Tree], path: Path) -> None:
 def run(options: Namespace) -> None:
     lot, everyday = random.Random(0), read_trees(options.everyday)
     craft = [read_trees(file) for file in sorted((options.craft / "train").glob("*"))]
-    if options.masc:
-        masc = minibatch(read_trees(options.masc / "train"), _MASC_TEXT)
-        varied, dev = [text * MASC_COPIES for text in masc], read_trees(options.masc / "dev")
-    else:
-        gum = map(_gum, sorted((options.gum / "train").glob("*")))
-        varied, dev = [text * GUM_COPIES for text in gum], _gum(options.gum / "dev")
-    sources = [craft, varied, [lot.sample(everyday, len(everyday)) for _ in range(EVERYDAY_COPIES)]]
+    gum = [_gum(file) for file in sorted((options.gum / "train").glob("*"))]
+    masc = read_trees(options.masc / "train") if options.masc else []
+    sources = [
+        craft,
+        [text * (1 if masc else GUM_COPIES) for text in gum],
+        [text * MASC_COPIES for text in minibatch(masc, _MASC_TEXT)],
+        [lot.sample(everyday, len(everyday)) for _ in range(EVERYDAY_COPIES)],
+    ]
     placed = [((n + 0.5) / len(texts), text) for texts in sources for n, text in enumerate(texts)]
     placed.sort(key=lambda pair: pair[0])
+    dev = read_trees(options.masc / "dev") if masc else _gum(options.gum / "dev")
     _write(dev, options.folder / "dev")
     _write(read_trees(options.craft / "test"), options.folder / "test")
     _write((tree for _, text in placed for tree in text), options.folder / "train")

@@ -96,3 +96,16 @@ def test_adapting_keeps_the_sources_tokenizer(kind, is_first_release, source, tm
     adapted = spacy.load(tmp_path / "model-last")
     assert adapted.config["nlp"]["tokenizer"] == {"@tokenizers": kind}
     assert [token.text for token in adapted("gimme")] == ["gim", "me"]
+
+
+@pytest.mark.parametrize(("share", "is_kept"), [(1.0, True), (0.0, False)])
+def test_adapting_keeps_the_share_of_the_source_that_is_asked(share, is_kept, source, tmp_path):
+    corpus = str(ASSETS / "sample-dev.conllu")
+    overrides = {"paths.source": str(source), "paths.train": corpus, "paths.dev": corpus}
+    overrides |= {"initialize.after_init.share": share, "training.max_steps": 10}
+    spacy_train(CONFIGS / "adapt.cfg", tmp_path, overrides=overrides)
+    before, after = (
+        spacy.load(folder).get_pipe("beam_dep").task.model.frozen.rows.keys.tolist()
+        for folder in (source, tmp_path / "model-last")
+    )
+    assert (set(after) <= set(before)) == is_kept

@@ -6,6 +6,8 @@ components and its card stay. The training run's vocabulary and paths are left b
 With `--aside`, only their weights are written: those that the bundled config names replace what
 was there, for the later components too, and others only serve `add_pipe`. Do that last.
 
+`--finish TRAIN` first gives them the last touches of `pipeline/finishing.py`.
+
 `--calibrate DEV` then fits the bundled parser's confidence to a treebank, and needs no PIPELINE.
 """
 
@@ -21,6 +23,7 @@ from spacy.language import Language
 from .. import bundled
 from ..engine.weights import storage
 from ..files import whole_folder
+from ..pipeline.finishing import finish
 from ..pipeline.persistence.sharing import FILE, share_helpers
 from ..training.reader import create_corpus
 
@@ -80,6 +83,7 @@ if __name__ == "__main__":
     parser.add_argument("name", help="the bundled pipeline to write, such as en")
     parser.add_argument("pipeline", type=Path, nargs="?", help="the folder of a trained pipeline")
     parser.add_argument("--calibrate", type=Path, metavar="DEV", help="a held-out treebank")
+    parser.add_argument("--finish", type=Path, action="append", metavar="TRAIN")
     parser.add_argument("--aside", action="store_true", help="leave them out of the config")
     parser.add_argument("--set", action="append", default=[], metavar="COMPONENT.SETTING=NUMBER")
     arguments = parser.parse_args()
@@ -89,6 +93,9 @@ if __name__ == "__main__":
     if not (arguments.pipeline or arguments.calibrate):
         parser.error("give a pipeline, --calibrate or both")
     if arguments.pipeline:
-        store(spacy.load(arguments.pipeline, config=config), target)
+        trained = spacy.load(arguments.pipeline, config=config)
+        if arguments.finish:
+            finish(trained, arguments.finish)
+        store(trained, target)
     if arguments.calibrate:
         calibrate(target, arguments.calibrate)

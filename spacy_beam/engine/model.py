@@ -21,7 +21,7 @@ from .learning.updates import make_room, make_update
 from .search import NO_GAP, NO_SCORE, Beam, Sentences, decode, make_beam, unpacked
 from .settings import Settings, check_search
 from .templates import Notation
-from .weights.averaged import AveragedWeights, average, count_bytes, make_averaged, thin
+from .weights.averaged import AveragedWeights, Source, average, count_bytes, make_averaged, thin
 from .weights.storage import StoredFields
 from .weights.table import FrozenWeights, Table
 
@@ -59,6 +59,7 @@ class LinearModel:
         self.templates = notation.resolve(templates)
         self._averaged: AveragedWeights | None = None
         self._frozen: FrozenWeights | None = None
+        self._source: Source | None = None
         self._max_weights = 0
         self._spare: list[tuple[object, tuple[Any, ...]]] = []
 
@@ -69,7 +70,7 @@ class LinearModel:
     @property
     def frozen(self) -> FrozenWeights:
         if self._frozen is None:
-            rows = average(self._averaged or make_averaged(), self._max_weights)
+            rows = average(self._averaged or make_averaged(), self._max_weights, self._source)
             self._frozen = FrozenWeights(rows)
         return self._frozen
 
@@ -156,9 +157,11 @@ class LinearModel:
         """One pass over the sentences in `order`. Returns the loss of the analyses it found."""
         if not len(order):
             return 0
-        self._averaged = self._averaged or make_averaged(
-            self._frozen.rows if self._frozen else None
-        )
+        if self._averaged is None:
+            loaded = self._frozen.rows if self._frozen else None
+            self._averaged = make_averaged(loaded)
+            if loaded and settings.source_share:
+                self._source = Source(loaded, settings.source_share)
         self._frozen, self._max_weights = None, settings.max_weights
         gold = _beam(problem, 1, guided=True)
         margin, gap = int(settings.margin * UNIT), int(settings.training_gap * UNIT) or NO_GAP

@@ -30,6 +30,7 @@ class Settings:
     admission: float = 1.0  # The chance that an update gives weights to a feature that has none.
     max_weights: int = 1_000_000  # How many to keep for prediction.
     table_megabytes: int = 0  # Training forgets weak features to stay within this; 0 for never.
+    source_share: float = 0.0  # That of loaded weights, in those that further training gives.
     recorder: Callable[..., None] | None = None  # Is given each search's model, problem and result.
 
     @property
@@ -48,6 +49,7 @@ class Settings:
         check_number("dropout", self.dropout, 0.0, 1.0)
         check_number("feature_dropout", self.feature_dropout, 0.0, 0.9)
         check_number("admission", self.admission, 0.01, 1.0)
+        check_number("source_share", self.source_share, 0.0, 1.0)
         check_number("max_weights", self.max_weights, 1, 100_000_000)
 
 

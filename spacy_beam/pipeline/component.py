@@ -216,6 +216,11 @@ class BeamPipe(StoredPipe):
         losses[self.name] = losses.get(self.name, 0.0) + mistakes
         return losses
 
+    def mix_with_source(self, share: float) -> None:
+        """Have the weights that were loaded keep this share in those that training gives."""
+        for pipe in self, *self.model.providers.values():
+            pipe.settings = replace(pipe.settings, source_share=share)
+
     def _follow(self, references: list[Doc]) -> "SilverSchedule | None":
         """The component's way through the silver data that these Docs bring, if they bring any."""
         from ..training.schedule import SilverSchedule, mixture_of

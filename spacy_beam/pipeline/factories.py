@@ -14,6 +14,8 @@ from spacy.language import Language
 from spacy.pipeline import Pipe
 from spacy.util import registry
 
+from ..checks import check_number
+
 COMMON: dict[str, Any] = {
     "beam_width": None,
     "threads": 1,
@@ -143,3 +145,15 @@ def make_tokenizer_copier(source: str) -> Callable[[Language], None]:
     from ..training.config_functions import copy_tokenizer
 
     return lambda nlp: copy_tokenizer(nlp, source)
+
+
+@registry.callbacks("spacy_beam.mix_with_source.v1")
+def make_mixer(share: float) -> Callable[[Language], None]:
+    """For `[initialize.after_init]`: loaded weights keep this share in what training gives."""
+    check_number("[initialize.after_init] share", share, 0.0, 1.0)
+
+    def mix(nlp: Language) -> None:
+        for pipe in (pipe for _, pipe in nlp.components if hasattr(pipe, "mix_with_source")):
+            pipe.mix_with_source(share)
+
+    return mix

@@ -63,7 +63,11 @@ def _end(process: subprocess.Popen) -> None:
 def rehearse(path: str, *excluded: str) -> None:
     """Analyse a Doc that has its sentences and tags, whose kernels the first process compiles."""
     nlp = spacy.load(path, exclude=excluded)
-    reader: Any = next(pipe for _, pipe in nlp.pipeline if isinstance(pipe, TagReader))
-    tags, parts, features = map(list, zip(*reader.tagger.task.labels.items, strict=True))
-    words, starts = ["quibbles"] * len(tags), [True] + [False] * (len(tags) - 1)
-    nlp(Doc(nlp.vocab, words, tags=tags, pos=parts, morphs=features, sent_starts=starts))  # type: ignore[arg-type]
+    taggers = [pipe.tagger for _, pipe in nlp.pipeline if isinstance(pipe, TagReader)]
+    shared = set.intersection(*(set(tagger.labels) for tagger in taggers))
+    labels = [label for label in taggers[-1].task.labels.items if label[0] in shared]
+    columns: Any = dict(
+        zip(("tags", "pos", "morphs"), map(list, zip(*labels, strict=True)), strict=True)
+    )
+    columns["sent_starts"] = [True] + [False] * (len(labels) - 1)
+    nlp(Doc(nlp.vocab, ["quibbles"] * len(labels), **columns))

@@ -9,6 +9,7 @@ from spacy_beam.engine.weights.storage import StoredFields
 from spacy_beam.errors import InputError
 from spacy_beam.tasks.lexical import attributes as columns
 from spacy_beam.tasks.lexical.attributes import Words, make_clusters, spell, token_matrix
+from spacy_beam.tasks.lexical.labels import Labels
 from spacy_beam.tasks.lexical.lookup import Lookup
 from spacy_beam.tasks.sequence.tagger import Tagger, Tags, untagged
 from spacy_beam.training.jackknife import jackknife
@@ -205,3 +206,13 @@ def test_a_word_with_an_unexpected_tag_gets_that_tags_usual_part_of_speech():
     tagger = train(sentences, [noun] * 100 + [verb] * 4 + [odd])
     assert tag(tagger, ["time"], [("VB", "", "")]) == [verb]
     assert tag(tagger, ["time"], [("VB", "X", "")]) == [odd]
+
+
+def test_narrowing_cuts_the_candidates_of_frequent_keys_alone():
+    labels = Labels("tags")
+    labels.add([(name, "", "") for name in "abc"], lambda label: label[:1])
+    labels.allow(np.repeat([7, 8], 3), np.tile([0, 1, 2], 2))
+    keys, chosen = np.repeat([[7, 7, 7, 8], [0, 1, 2, 0]], [60, 39, 1, 9], axis=1)
+    labels.narrow(keys, chosen, frequent=10, share=0.05)
+    offered = labels.offers(np.repeat([7, 8], 3), np.tile([0, 1, 2], 2))
+    assert offered.tolist() == [True, True, False, True, True, True]

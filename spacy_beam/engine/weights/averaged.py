@@ -276,12 +276,32 @@ def _list_averages(averaged: AveragedWeights, keys: Array, columns: Array, weigh
     return found
 
 
-def average(averaged: AveragedWeights, max_weights: int) -> Rows:
+class Source(NamedTuple):
+    """The weights that training began from, and their share in the result."""
+
+    rows: Rows
+    share: float
+
+    def mix(self, keys: Array, columns: Array, weights: Array) -> Array:
+        """The weights of new labels' columns stay as they were learned."""
+        rows = self.rows
+        places = np.repeat(rows.keys, rows.sizes) * MAX_COLUMNS + rows.columns
+        order, wanted = np.argsort(places, kind="stable"), keys * MAX_COLUMNS + columns
+        found = order.take(np.searchsorted(places[order], wanted), mode="clip")
+        old = np.where(places[found] == wanted, rows.weights[found], 0)
+        shares = self.share * (columns <= rows.columns.max())
+        return np.rint(weights + shares * (old - weights)).astype(np.int32)
+
+
+def average(averaged: AveragedWeights, max_weights: int, source: Source | None = None) -> Rows:
     """Each weight's mean over all training steps. Only the largest are kept."""
     room = averaged.counts[_CELLS] + 1
     keys, columns = np.empty(room, np.int64), np.empty(room, np.uint16)
     weights = np.empty(room, np.int32)
-    weights = weights[: _list_averages(averaged, keys, columns, weights)]
+    count = _list_averages(averaged, keys, columns, weights)
+    keys, columns, weights = keys[:count], columns[:count], weights[:count]
+    if source and len(source.rows.keys):
+        weights = source.mix(keys, columns, weights)
     strength = np.abs(weights)
     shrink = int(strength.max(initial=0)) // (MAX_WEIGHT + 1) + 1
     if len(weights) > max_weights:

@@ -17,7 +17,7 @@ from ...engine.weights.storage import StoredFields, pack_array
 from ..lexical.attributes import COLUMNS, HIDDEN, TAG, WORD, Words, hide_words, spell, token_matrix
 from ..lexical.labels import UNKNOWN, Labels
 from ..lexical.lookup import Lookup
-from ..sequence.labelling import NO_TRAITS, Items, Labeller
+from ..sequence.labelling import NO_TRAITS, Items
 from . import projective, relations, universal
 from .combined import Algorithm, Candidates
 from .labelled import Relations
@@ -62,7 +62,11 @@ class DependencyParser:
     SETTINGS = Algorithm.SETTINGS
 
     def __init__(
-        self, algorithm: Algorithm, model: LinearModel, labeller: Labeller, clusters: Lookup
+        self,
+        algorithm: Algorithm,
+        model: LinearModel,
+        labeller: relations.ArcLabeller,
+        clusters: Lookup,
     ) -> None:
         self.algorithm = algorithm
         self.model = model
@@ -146,6 +150,14 @@ class DependencyParser:
         counts = (gold.heads != UNKNOWN) & np.repeat(words.lengths > 1, words.lengths)
         weights = fit(rows[counts], (heads == gold.heads)[counts])
         self.calibration = np.round(weights * _GRAIN).astype(np.int32)
+
+    def narrow(self, words: Words, grammar: Array, settings: Settings) -> None:
+        """Cut the labeller's candidate sets down to what these sentences need."""
+        tokens = self._tokens(words, grammar)
+        heads = self._search(tokens, words.starts, settings).heads[0]
+        self.labeller.narrow(
+            self._arcs(tokens, words.starts, heads), relations.settings_for(settings)
+        )
 
     def learn(
         self,

@@ -101,7 +101,7 @@ def sublabels(label: Label) -> Iterator[str]:
 @functools.lru_cache(16)
 def settings_for(parser: Settings) -> Settings:
     """The labeller's own, with those of the parser that do not affect the search."""
-    shared = "threads", "table_megabytes", "recorder"
+    shared = "threads", "table_megabytes", "source_share", "recorder"
     size = max(parser.max_weights // 3, SETTINGS.max_weights)
     return replace(SETTINGS, max_weights=size, **{name: getattr(parser, name) for name in shared})
 
@@ -112,20 +112,30 @@ class ArcLabeller(Labeller):
     effect = staticmethod(universal.effect)
 
     def learn(self, items: Items, settings: Settings, random: np.random.Generator) -> int:
-        rows, labels = items.tokens[children(items)], self.labels.having(items.known)
-        kinds = rows[:, TAG] + items.links[:, SIDE - LINKS]
-        keys = kinds + rows[:, WORD]
+        (kinds, keys), labels = _keys(items), self.labels.having(items.known)
         self._offer(kinds, labels, _FREQUENT, _USUAL)
         self._offer(keys, labels, _FREQUENT_WORD, _USUAL_FOR_WORD)
         by_word, by_tag = map(self.labels.dictionary.get, (keys, kinds))
         sets = np.where(by_word == EVERY, by_tag, by_word)
         return super().learn(items._replace(candidate_set=sets), settings, random)
 
+    def narrow(self, items: Items, settings: Settings) -> None:
+        """Offer frequent words only what it gives them here. One with no choice is not scored."""
+        chosen = self.predict(items, settings)
+        self.labels.narrow(_keys(items)[1], chosen, 2 * _FREQUENT, _USUAL_FOR_WORD / 2)
+
     def _offer(self, keys: Array, labels: Array, frequent: int, usual: float) -> None:
         """Add the usual labels to the candidate sets of the keys that are frequent."""
         has_own = (self.labels.dictionary.get(keys) != EVERY) | (occurrences(keys) >= frequent)
         offered = has_own & (labels != UNKNOWN) & is_usual(keys, labels, usual)
         self.labels.allow(keys[offered], labels[offered])
+
+
+def _keys(items: Items) -> tuple[Array, Array]:
+    """(arcs,) the dictionary's keys for each one's kind, and for that with its child's word."""
+    rows = items.tokens[children(items)]
+    kinds = rows[:, TAG] + items.links[:, SIDE - LINKS]
+    return kinds, kinds + rows[:, WORD]
 
 
 def arcs(tokens: Array, starts: Array, heads: Array, candidates: Lookup) -> Items:

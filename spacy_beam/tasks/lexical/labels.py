@@ -127,6 +127,13 @@ class Labels:
             self._candidate_sets = [list(candidate_set) for candidate_set in candidates]
             self._index()
 
+    def narrow(self, keys: Array, labels: Array, frequent: int, share: float) -> None:
+        """Leave each key that comes so often just the labels that it has in this share."""
+        kept = (occurrences(keys) >= frequent) & is_usual(keys, labels, share)
+        others = ~np.isin(self.dictionary.keys, keys[kept])
+        self.dictionary = Lookup.of(self.dictionary.keys[others], self.dictionary.values[others])
+        self.allow(keys[kept], labels[kept])
+
     def offers(self, keys: Array, labels: Array) -> Array:
         """Whether each key has a candidate set of its own, with its label on it."""
         sets = self.dictionary.get(keys)

@@ -173,6 +173,12 @@ class Tagger:
         mistakes = self.coarse.learn(first, settings, random)
         return mistakes + self.fine.learn(second, _for_morphology(settings), random)
 
+    def narrow(self, words: Words, settings: Settings) -> None:
+        """Offer frequent words only the morphology that it gives them here. Most have one."""
+        fine = self.predict(words, untagged(len(words.ids)), settings)
+        coarse = self.coarse.labels.number(map(self._coarse, self.labels.items))[fine]
+        self.labels.narrow(_pair(words.types[words.ids, WORD], coarse), fine, FREQUENT // 4, USUAL)
+
     def grammar(self, labels: Array) -> Array:
         """The columns from TAG to AGREEMENT, which parsers read, of words with these labels."""
         if len(self._grammar) != len(self.labels):
