@@ -128,7 +128,8 @@ def first_use(options: Namespace) -> Iterator[Row]:
 
     def seconds(variables: Variables) -> float:
         start = time.perf_counter()
-        with Worker(Entrant(variables, "bundle", {"name": "en"})) as worker:
+        # Naming the threads leaves it free to use all cores, as a user's process is.
+        with Worker(Entrant(variables, "bundle", {"name": "en", "threads": 1})) as worker:
             worker.reply()
             return time.perf_counter() - start
 

@@ -39,7 +39,7 @@ def bundle(trained: Language, folder: Path) -> None:
     owners = {name: pipeline for pipeline in pipelines for name in pipeline.pipe_names}
     for name, owner in owners.items():
         config = dict(owner.get_pipe_config(name))
-        config["max_weights"] = None  # Users may train further.
+        config["max_weights"] = config["admission"] = None  # Users may train further.
         pipe = nlp.add_pipe(config.pop("factory"), name, config=config)
         pipe.from_bytes(owner.get_pipe(name).to_bytes())  # type: ignore[attr-defined]
     nlp.tokenizer.from_bytes(first.tokenizer.to_bytes())  # type: ignore[union-attr]

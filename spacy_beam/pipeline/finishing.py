@@ -15,7 +15,7 @@ from .parser import BeamParser
 from .tagger import BeamTagger
 
 _FRAGMENT = 3  # Words, at most.
-_PASSES = 3
+_FRAGMENT_PASSES, _QUESTION_PASSES = 3, 12
 
 
 def finish(nlp: Language, treebanks: list[Path]) -> None:
@@ -38,7 +38,7 @@ def finish(nlp: Language, treebanks: list[Path]) -> None:
 def _relearn_questions(parser: BeamConstituents, docs: list[Doc]) -> None:
     """The teacher mostly leaves out the SBARQ of a question that is quoted."""
     questions = [doc for doc in docs if any(s.label_ == "SBARQ" for s in doc.spans[PHRASES])]
-    for _ in range(_PASSES):
+    for _ in range(_QUESTION_PASSES):
         parser.learn(Gold(questions))
 
 
@@ -50,6 +50,6 @@ def _trust_fragments(parser: BeamParser, gold: Gold) -> None:
     grammar = tagger.task.grammar(tagger.task.predict(fragments, tags, tagger.settings))
     settings = replace(parser.settings, margin=200, dropout=0.5)
     calibration = parser.task.calibration  # So slight a change leaves it good.
-    for _ in range(_PASSES):
+    for _ in range(_FRAGMENT_PASSES):
         parser.task.learn(fragments, grammar, trees.select(chosen), settings, parser.model.random)
     parser.task.calibration = calibration

@@ -7,7 +7,6 @@ or fails, the first compiles what it lacks as it would have anyway.
 from __future__ import annotations
 
 import atexit
-import os
 import subprocess
 import sys
 from pathlib import Path
@@ -19,6 +18,7 @@ from spacy.tokens import Doc
 
 from ..engine import search
 from ..engine.jit.cache import CodeFile
+from ..machine import cores
 from .tagger import TagReader
 
 _FIRST = 3  # Components. They take about as long to compile as the rest do.
@@ -31,7 +31,7 @@ def compile_ahead(nlp: Language) -> subprocess.Popen | None:
     later = [name for name, pipe in nlp.pipeline[_FIRST:] if isinstance(pipe, TagReader)]
     # A program that embeds Python may give its own name for the interpreter's.
     is_python = Path(sys.executable or "").name.lower().startswith("python")
-    if not (later and is_python and (os.cpu_count() or 1) > 1 and _is_first_use(later)):
+    if not (later and is_python and cores() > 1 and _is_first_use(later)):
         return None
     others = [name for name in nlp.config["nlp"]["pipeline"] if name not in later]
     program = _PROGRAM.format(ascii(list(map(str, sys.path))), __name__)

@@ -45,6 +45,10 @@ def test_a_question_an_order_and_a_quotation(nlp, text, expected):
     assert outline(nlp(text)) == expected
 
 
+def test_a_quoted_question_is_an_sbarq(nlp):
+    assert "(SBARQ (WHNP What) (SQ do" in outline(nlp("“What do you want from me?” he growled."))
+
+
 @pytest.mark.parametrize(
     ("tags", "expected"),
     [("NN VBZ .", "(S (NP Time) (VP flies) .)"), ("VB NNS .", "(S (VP Time (NP flies)) .)")],

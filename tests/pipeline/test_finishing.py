@@ -1,10 +1,8 @@
 """The last touches to a bundle."""
 
 import spacy
-from spacy.tokens import Doc
 from training_samples import ASSETS
 
-from spacy_beam.corpus.brackets import read_trees
 from spacy_beam.pipeline.finishing import finish
 
 
@@ -24,14 +22,11 @@ def test_the_parser_keeps_its_calibration_and_shares_its_narrowed_tagger(small_m
     assert parser.tagger.task.save() == tagger.task.save()
 
 
-def test_the_constituent_parser_learns_questions(small_models):
+def test_the_constituent_parser_learns_the_questions_alone(small_models, tmp_path):
     nlp = loaded(small_models, "beam_dep", "beam_lemma", "beam_tag")
-    questions = [t for t in read_trees(ASSETS / "everyday.ptb") if "(SBARQ" in str(t)]
-
-    def found():
-        docs = (Doc(nlp.vocab, list(t.words), tags=list(t.tags)) for t in questions)
-        return sum("SBARQ" in next(doc.sents)._.parse_string for doc in nlp.pipe(docs))
-
-    before = found()
-    finish(nlp, [ASSETS / "everyday.ptb"])
-    assert found() > before
+    (tmp_path / "trees.ptb").write_text(
+        "(SBARQ (ASKED (WP Who)) (SQ (VP (VBD won))) (. ?))\n"
+        "(S (TOLD (PRP We)) (VP (VBD won)) (. .))\n"
+    )
+    finish(nlp, [tmp_path / "trees.ptb"])
+    assert {"ASKED", "TOLD"} & set(nlp.get_pipe("beam_con").labels) == {"ASKED"}

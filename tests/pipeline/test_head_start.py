@@ -1,6 +1,5 @@
 """On first use, a second process compiles the kernels of a pipeline's last components."""
 
-import os
 import sys
 
 import numba
@@ -14,7 +13,7 @@ from spacy_beam.pipeline import head_start
 def nlp(small_models, tmp_path, monkeypatch):
     """On a machine with two cores and an empty cache."""
     loaded = spacy.load(small_models / "en")
-    monkeypatch.setattr(os, "cpu_count", lambda: 2)
+    monkeypatch.setattr(head_start, "cores", lambda: 2)
     monkeypatch.setattr(numba.config, "CACHE_DIR", str(tmp_path / "cache"))
     monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path / "cache"))
     return loaded
@@ -30,6 +29,11 @@ def test_it_compiles_their_kernels_alone_and_only_once(nlp, tmp_path, monkeypatc
     compiled = " ".join(file.name for file in tmp_path.rglob("*.nbc"))
     assert "decode_ShiftReduce" in compiled and "lemmas" in compiled
     assert "decode_Labelling" not in compiled and "find_places" not in compiled
+
+
+def test_one_core_is_not_shared(nlp, monkeypatch):
+    monkeypatch.setattr(head_start, "cores", lambda: 1)
+    assert head_start.compile_ahead(nlp) is None
 
 
 def test_a_short_pipeline_needs_none(nlp):

@@ -9,8 +9,6 @@ pytestmark = pytest.mark.bundled
 
 LINES = Path(__file__).with_name("hard_boundaries.txt").read_text(encoding="utf-8").splitlines()
 ENGLISH = [line for line in LINES if not line.startswith("#")]
-# What the bundled weights get wrong.
-MISSED = ("The doors shut at 9 P.M. |Dr. Moss locks the",)
 CHINESE = [
     "她正在读《谁来了？》这本书。",
     "3.请在周五之前交报告。",
@@ -44,9 +42,7 @@ def marked(nlp, case):
 
 
 @pytest.mark.parametrize("case", ENGLISH)
-def test_english(english, case, request):
-    if case.startswith(MISSED):
-        request.applymarker(pytest.mark.xfail(reason="the weights have not learned this"))
+def test_english(english, case):
     assert marked(english, case) == case
 
 

@@ -20,6 +20,7 @@ from ...corpus.treebank import Reader
 from ...errors import WeightsError
 from ...files import short_names
 from ...files.remote import Location
+from ...machine import cores
 from . import pools
 from .folder import Folder
 from .progress import Progress
@@ -54,7 +55,7 @@ def run(options: Namespace) -> Progress:
     if options.scheduler:
         place = pools.cluster(options.scheduler)
     else:  # No more workers than shards.
-        first = list(islice(shards, options.workers or pools.cores()))
+        first = list(islice(shards, options.workers or cores()))
         place, shards = pools.local(len(first) or 1), chain(iter(first), shards)
         del first
     recipe = _recipe(options)

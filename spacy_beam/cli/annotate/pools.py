@@ -1,6 +1,5 @@
 """Where the work runs. This machine's cores and a Dask cluster are both Executors."""
 
-import math
 import multiprocessing
 import os
 import signal
@@ -14,9 +13,8 @@ from concurrent.futures import (
     ProcessPoolExecutor,
     ThreadPoolExecutor,
 )
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from importlib import import_module
-from pathlib import Path
 from typing import Any, NamedTuple
 
 from ...errors import BeamError, SettingError
@@ -35,15 +33,6 @@ class Pool(NamedTuple):
 def call_worker(function: str, *arguments: Any) -> Any:
     """By name, so that only the workers import spaCy."""
     return getattr(import_module(f"{__package__}.worker"), function)(*arguments)
-
-
-def cores() -> int:
-    """Those that this process may use, in a container too."""
-    count = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    with suppress(OSError, ValueError):
-        quota, period = map(int, Path("/sys/fs/cgroup/cpu.max").read_text().split())
-        return min(count or 1, math.ceil(quota / period))
-    return count or 1
 
 
 @contextmanager
