@@ -83,7 +83,7 @@ if __name__ == "__main__":
     parser.add_argument("name", help="the bundled pipeline to write, such as en")
     parser.add_argument("pipeline", type=Path, nargs="?", help="the folder of a trained pipeline")
     parser.add_argument("--calibrate", type=Path, metavar="DEV", help="a held-out treebank")
-    parser.add_argument("--finish", type=Path, action="append", metavar="TRAIN")
+    parser.add_argument("--finish", type=Path, action="append", metavar="TRAIN", help="gold trees")
     parser.add_argument("--aside", action="store_true", help="leave them out of the config")
     parser.add_argument("--set", action="append", default=[], metavar="COMPONENT.SETTING=NUMBER")
     arguments = parser.parse_args()

@@ -66,8 +66,7 @@ def rehearse(path: str, *excluded: str) -> None:
     taggers = [pipe.tagger for _, pipe in nlp.pipeline if isinstance(pipe, TagReader)]
     shared = set.intersection(*(set(tagger.labels) for tagger in taggers))
     labels = [label for label in taggers[-1].task.labels.items if label[0] in shared]
-    columns: Any = dict(
-        zip(("tags", "pos", "morphs"), map(list, zip(*labels, strict=True)), strict=True)
-    )
-    columns["sent_starts"] = [True] + [False] * (len(labels) - 1)
-    nlp(Doc(nlp.vocab, ["quibbles"] * len(labels), **columns))
+    tags, parts, features = map(list, zip(*labels, strict=True))
+    words = ["quibbles"] * len(labels)
+    starts: Any = [place == 0 for place in range(len(words))]
+    nlp(Doc(nlp.vocab, words, tags=tags, pos=parts, morphs=features, sent_starts=starts))
